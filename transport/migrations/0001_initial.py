@@ -42,6 +42,17 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Contact',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('rank', models.PositiveIntegerField()),
+                ('name', models.TextField()),
+                ('email', models.TextField(blank=True, default='')),
+                ('phone', models.TextField(blank=True, default='')),
+                ('removed_at', models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name='OptionValue',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -82,6 +93,33 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Delivery',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('channel', models.TextField(choices=[('mail', 'Mail'), ('webhook', 'Webhook')])),
+                ('address', models.TextField()),
+                ('secret_link', models.TextField(blank=True, default='')),
+                ('state', models.TextField(choices=[('waiting', 'Waiting'), ('sent', 'Sent'), ('outbox', 'Kept in the outbox'), ('refused', 'Refused'), ('withdrawn', 'Withdrawn')], default='waiting')),
+                ('queued_at', models.DateTimeField()),
+                ('due_at', models.DateTimeField()),
+                ('sent_at', models.DateTimeField(null=True)),
+                ('failures', models.PositiveIntegerField(default=0)),
+                ('last_error', models.TextField(blank=True, default='')),
+                ('contact', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.contact')),
+                ('user', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Attempt',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('succeeded', models.BooleanField()),
+                ('detail', models.TextField()),
+                ('delivery', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='attempts', to='transport.delivery')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Meter',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -93,6 +131,60 @@ class Migration(migrations.Migration):
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='meter_number_unique')],
             },
+        ),
+        migrations.CreateModel(
+            name='NegotiatedRate',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('start', models.DateField()),
+                ('end', models.DateField(null=True)),
+                ('rate_per_dk', models.DecimalField(decimal_places=6, max_digits=14)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='negotiated_rates', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Notice',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.TextField(null=True, unique=True)),
+                ('kind', models.TextField()),
+                ('subject', models.TextField()),
+                ('body', models.TextField()),
+                ('link', models.TextField(blank=True, default='')),
+                ('data', models.JSONField(default=dict)),
+                ('urgent', models.BooleanField(default=False)),
+                ('created_at', models.DateTimeField(db_index=True)),
+                ('escalates_at', models.DateTimeField(null=True)),
+                ('call_list_at', models.DateTimeField(null=True)),
+                ('replaced_at', models.DateTimeField(null=True)),
+                ('agreement', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='InboxItem',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('read_at', models.DateTimeField(null=True)),
+                ('user', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('notice', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='inbox_items', to='transport.notice')),
+            ],
+        ),
+        migrations.AddField(
+            model_name='delivery',
+            name='notice',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='deliveries', to='transport.notice'),
+        ),
+        migrations.CreateModel(
+            name='Acknowledgement',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('by', models.TextField()),
+                ('via', models.TextField()),
+                ('notice', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='acknowledgement', to='transport.notice')),
+            ],
         ),
         migrations.CreateModel(
             name='Organization',
@@ -107,6 +199,16 @@ class Migration(migrations.Migration):
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='organization_name_unique')],
             },
+        ),
+        migrations.AddField(
+            model_name='notice',
+            name='answerer',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization'),
+        ),
+        migrations.AddField(
+            model_name='contact',
+            name='organization',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='contacts', to='transport.organization'),
         ),
         migrations.CreateModel(
             name='AuditEntry',
@@ -149,6 +251,18 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='users', to='transport.organization'),
         ),
         migrations.CreateModel(
+            name='PhoneCall',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('by', models.TextField()),
+                ('person', models.TextField()),
+                ('outcome', models.TextField(choices=[('acknowledged', 'Reached, and they acknowledged'), ('message', 'Left a message'), ('no-answer', 'No answer'), ('refused', 'Reached, and they refused')])),
+                ('note', models.TextField(blank=True, default='')),
+                ('notice', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='calls', to='transport.notice')),
+            ],
+        ),
+        migrations.CreateModel(
             name='ReceiptPoint',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -186,19 +300,51 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name='NegotiatedRate',
+            name='Webhook',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('start', models.DateField()),
-                ('end', models.DateField(null=True)),
-                ('rate_per_dk', models.DecimalField(decimal_places=6, max_digits=14)),
-                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='negotiated_rates', to='transport.agreement')),
+                ('url', models.TextField()),
+                ('secret', models.TextField()),
+                ('requested_at', models.DateTimeField()),
+                ('requested_by', models.TextField()),
+                ('approved_at', models.DateTimeField(null=True)),
+                ('approved_by', models.TextField(blank=True, default='')),
+                ('removed_at', models.DateTimeField(null=True)),
+                ('organization', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='webhooks', to='transport.organization')),
             ],
-            options={
-                'constraints': [models.CheckConstraint(condition=models.Q(('end', None), ('end__gte', models.F('start')), _connector='OR'), name='negotiated_rate_dates_in_order'), django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('agreement'), models.F('agreement'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_negotiated_rate_a_day')],
-            },
+        ),
+        migrations.AddField(
+            model_name='delivery',
+            name='webhook',
+            field=models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.webhook'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='attempt',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='d66239e62ffa03ed0133ff87247aa55c438f4c52', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_6c22c', table='transport_attempt', when='BEFORE')),
+        ),
+        migrations.AddConstraint(
+            model_name='negotiatedrate',
+            constraint=models.CheckConstraint(condition=models.Q(('end', None), ('end__gte', models.F('start')), _connector='OR'), name='negotiated_rate_dates_in_order'),
+        ),
+        migrations.AddConstraint(
+            model_name='negotiatedrate',
+            constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('agreement'), models.F('agreement'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_negotiated_rate_a_day'),
+        ),
+        migrations.AddIndex(
+            model_name='inboxitem',
+            index=models.Index(condition=models.Q(('read_at', None)), fields=['user'], name='inbox_unread'),
+        ),
+        migrations.AddConstraint(
+            model_name='inboxitem',
+            constraint=models.UniqueConstraint(fields=('user', 'notice'), name='inbox_item_once'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='acknowledgement',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='b01b0e3cabde0870942f54cc6d3df5445800c8db', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_88672', table='transport_acknowledgement', when='BEFORE')),
+        ),
+        migrations.AddIndex(
+            model_name='notice',
+            index=models.Index(condition=models.Q(('escalates_at__isnull', False)), fields=['escalates_at'], name='notice_escalating'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='auditentry',
@@ -224,6 +370,10 @@ class Migration(migrations.Migration):
             model_name='user',
             constraint=models.CheckConstraint(condition=models.Q(models.Q(('organization', None), ('role__in', ('gas-supply', 'billing', 'admin'))), models.Q(('organization__isnull', False), ('role__in', ('customer', 'agent', 'shipper'))), _connector='OR'), name='user_organization_fits_role'),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='phonecall',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
+        ),
         migrations.AddConstraint(
             model_name='agreement',
             constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='agreement_number_unique'),
@@ -243,5 +393,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='terms',
             constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('meter'), models.F('meter'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='meter_one_agreement_a_day'),
+        ),
+        migrations.AddIndex(
+            model_name='delivery',
+            index=models.Index(condition=models.Q(('state', 'waiting')), fields=['due_at'], name='delivery_waiting'),
         ),
     ]
