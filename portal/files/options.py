@@ -1,0 +1,20 @@
+"""What the sender says about a file that the file does not say itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Options:
+    meter: str = ""
+    series: str = ""
+    unit: str = ""
+    timezone: str = ""  # a zone's name or a fixed offset
+    reason: str = ""  # accepts nominations for closed days
+    midnight_days: bool = False  # takes days that start at another hour as gas days
+    date_order: str = ""  # mdy, dmy or ymd
+    decimal_mark: str = ""  # point or comma
+    encoding: str = ""
+    sheet: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)  # our column's name to the file's header
+    again: bool = False
