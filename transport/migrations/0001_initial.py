@@ -42,6 +42,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Allocation',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('start', models.DateField()),
+                ('end', models.DateField(null=True)),
+                ('method', models.TextField()),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='Contact',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -50,6 +64,14 @@ class Migration(migrations.Migration):
                 ('email', models.TextField(blank=True, default='')),
                 ('phone', models.TextField(blank=True, default='')),
                 ('removed_at', models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='HolidayEdit',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField(unique=True)),
+                ('name', models.TextField(blank=True, default='')),
             ],
         ),
         migrations.CreateModel(
@@ -64,6 +86,15 @@ class Migration(migrations.Migration):
             name='Tariff',
             fields=[
                 ('code', models.TextField(primary_key=True, serialize=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='AllocationShare',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('value', models.DecimalField(decimal_places=2, max_digits=7)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('allocation', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='shares', to='transport.allocation')),
             ],
         ),
         migrations.CreateModel(
@@ -117,6 +148,18 @@ class Migration(migrations.Migration):
                 ('succeeded', models.BooleanField()),
                 ('detail', models.TextField()),
                 ('delivery', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='attempts', to='transport.delivery')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='KeptAnswer',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.TextField()),
+                ('request_digest', models.TextField()),
+                ('status', models.PositiveSmallIntegerField()),
+                ('body', models.TextField()),
+                ('answered_at', models.DateTimeField()),
+                ('user', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
         ),
         migrations.CreateModel(
@@ -241,6 +284,11 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.AddField(
+            model_name='allocation',
+            name='shipper',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization'),
+        ),
+        migrations.AddField(
             model_name='agreement',
             name='customer',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='agreements', to='transport.organization'),
@@ -263,6 +311,17 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Receipt',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='receipts', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
             name='ReceiptPoint',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -271,6 +330,78 @@ class Migration(migrations.Migration):
             ],
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='receipt_point_name_unique')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Confirmation',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField(db_index=True)),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('reason', models.TextField(blank=True, default='')),
+                ('actor', models.TextField()),
+                ('shipper', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+                ('receipt_point', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.receiptpoint')),
+            ],
+        ),
+        migrations.AddField(
+            model_name='allocation',
+            name='receipt_point',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.receiptpoint'),
+        ),
+        migrations.CreateModel(
+            name='Submission',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('arrived_at', models.DateTimeField()),
+                ('actor', models.TextField()),
+                ('via', models.TextField()),
+                ('on_behalf', models.BooleanField(default=False)),
+                ('reason', models.TextField(blank=True, default='')),
+                ('organization', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+                ('user', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Nomination',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('begin', models.DateField()),
+                ('end', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('imbalance_dk', models.DecimalField(decimal_places=1, default=0, max_digits=13)),
+                ('arrived_at', models.DateTimeField()),
+                ('automatic', models.BooleanField(default=False)),
+                ('cycle', models.TextField(blank=True, default='')),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('marketer', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+                ('submission', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='nominations', to='transport.submission')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='ExceptionRequest',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('begin', models.DateField()),
+                ('end', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('imbalance_dk', models.DecimalField(decimal_places=1, default=0, max_digits=13)),
+                ('asked_at', models.DateTimeField()),
+                ('cause', models.TextField()),
+                ('reason', models.TextField()),
+                ('status', models.TextField(choices=[('waiting', 'Waiting'), ('accepted', 'Accepted'), ('refused', 'Refused'), ('withdrawn', 'Withdrawn')], db_index=True, default='waiting')),
+                ('decided_at', models.DateTimeField(null=True)),
+                ('decided_by', models.TextField(blank=True, default='')),
+                ('answer', models.TextField(blank=True, default='')),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('asked_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('organization', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+                ('submission', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.submission')),
+            ],
+            options={
+                'abstract': False,
             },
         ),
         migrations.AddField(
@@ -318,9 +449,30 @@ class Migration(migrations.Migration):
             name='webhook',
             field=models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.webhook'),
         ),
+        migrations.CreateModel(
+            name='Cut',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField()),
+                ('nominated_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('confirmed_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('reason', models.TextField()),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='cuts', to='transport.agreement')),
+            ],
+            options={
+                'indexes': [models.Index(fields=['agreement', 'gas_day'], name='cut_days')],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_cut_a_day')],
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name='attempt',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='d66239e62ffa03ed0133ff87247aa55c438f4c52', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_6c22c', table='transport_attempt', when='BEFORE')),
+        ),
+        migrations.AddConstraint(
+            model_name='keptanswer',
+            constraint=models.UniqueConstraint(fields=('user', 'key'), name='one_answer_a_key'),
         ),
         migrations.AddConstraint(
             model_name='negotiatedrate',
@@ -373,6 +525,34 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='phonecall',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
+        ),
+        migrations.AddConstraint(
+            model_name='receipt',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_receipt_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='confirmation',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('receipt_point', 'gas_day', 'shipper'), name='one_confirmation_a_day', nulls_distinct=False),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='submission',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='6b5a061d287a284a71f6a1d798673fdbf82efda4', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_752cc', table='transport_submission', when='BEFORE')),
+        ),
+        migrations.AddIndex(
+            model_name='nomination',
+            index=models.Index(fields=['agreement', 'end'], name='nomination_days'),
+        ),
+        migrations.AddConstraint(
+            model_name='nomination',
+            constraint=models.CheckConstraint(condition=models.Q(('end__gte', models.F('begin'))), name='nomination_dates_in_order'),
+        ),
+        migrations.AddConstraint(
+            model_name='nomination',
+            constraint=models.CheckConstraint(condition=models.Q(('dk__gte', models.F('imbalance_dk')), ('imbalance_dk__gte', 0)), name='nomination_quantities'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='nomination',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='ec38863b4f309b14a9fe182b6b968c810362c845', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e1025', table='transport_nomination', when='BEFORE')),
         ),
         migrations.AddConstraint(
             model_name='agreement',

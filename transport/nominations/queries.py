@@ -1,0 +1,100 @@
+"""What is nominated, confirmed and received on each gas day, for many agreements in a few queries."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from transport.agreements.models import Appointment
+from transport.gas_day import CENTRAL, Span
+from transport.nominations.models import Cut, Nomination, Receipt
+from transport.quantities import ZERO
+from transport.tables import IN_FORCE
+
+
+class DaySchedule(NamedTuple):
+    nominated: Decimal  # 0 with no nomination, which `nomination_id` tells from a nomination of 0
+    confirmed: Decimal  # after confirmation cuts, before any curtailment
+    imbalance_dk: Decimal  # the part of `confirmed` that is to clear an imbalance
+    automatic: bool
+    receipt: Decimal | None  # the pipeline's report
+    nomination_id: int | None
+
+
+NO_SCHEDULE = DaySchedule(ZERO, ZERO, ZERO, False, None, None)
+
+Schedules = dict[int, dict[date, DaySchedule]]
+
+
+def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
+    """Every agreement asked for is a key. A day with no nomination and no receipt is absent."""
+    found = nominated_by_day(agreement_ids, span)
+    asked = {"agreement__in": agreement_ids, "gas_day__range": (span.first, span.last)}
+    cuts = Cut.objects.filter(IN_FORCE, **asked)
+    for pk, day, dk in cuts.values_list("agreement", "gas_day", "confirmed_dk"):
+        if (was := found[pk].get(day)) and dk < was.nominated:
+            # Gas to clear an imbalance has the lowest priority, so a cut takes it first.
+            left = max(ZERO, was.imbalance_dk - (was.nominated - dk))
+            found[pk][day] = was._replace(confirmed=dk, imbalance_dk=left)
+    receipts = Receipt.objects.filter(IN_FORCE, **asked)
+    for pk, day, dk in receipts.values_list("agreement", "gas_day", "dk"):
+        nominated, confirmed, part, automatic, _, source = found[pk].get(day, NO_SCHEDULE)
+        found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source)
+    return found
+
+
+def nominations_during(agreement_ids: Collection[int], span: Span) -> QuerySet[Nomination]:
+    """In order of arrival, whatever order they were stored in."""
+    rows = Nomination.objects.filter(agreement__in=agreement_ids, end__gte=span.first, begin__lte=span.last)
+    return rows.order_by("arrived_at", "pk")
+
+
+def nominated_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
+    """The nomination in force on each day, before cuts and without receipts.
+
+    The latest arrival is in force, except that an automatic one never outranks a person's. An agent's or
+    shipper's lapses on days that it no longer serves, and leaves a gap for its successor to fill.
+    """
+    fields = ("agreement", "marketer", "begin", "end", "dk", "imbalance_dk", "automatic", "pk")
+    rows = list(nominations_during(agreement_ids, span).values_list(*fields))
+    served = served_spans({row[0] for row in rows if row[1]})
+    days = list(span) if rows else []
+    by_people: Schedules = {pk: {} for pk in agreement_ids}
+    by_product: Schedules = defaultdict(dict)
+    for agreement, marketer, begin, end, dk, part, automatic, pk in rows:
+        layer = (by_product if automatic else by_people)[agreement]
+        named = days[max(0, (begin - span.first).days) : (end - span.first).days + 1]
+        layer.update(dict.fromkeys(named, DaySchedule(dk, dk, part, automatic, None, pk)))
+        if marketer:
+            for day in _outside(named, served[agreement, marketer]):
+                del layer[day]
+    for agreement, layer in by_product.items():
+        by_people[agreement] = layer | by_people[agreement]
+    return by_people
+
+
+def served_spans(agreement_ids: Collection[int]) -> dict[tuple[int, int], list[Span]]:
+    """The days on which a marketer's nominations stand, by agreement and organization.
+
+    An appointment that was amended still counts for the days that had begun by then, so that a
+    back-dated change never unschedules gas that has flowed.
+    """
+    spans = defaultdict(list)
+    rows = Appointment.objects.filter(agreement__in=agreement_ids)
+    for agreement, organization, start, end, superseded_at in rows.values_list(
+        "agreement", "organization", "start", "end", "superseded_at"
+    ):
+        span = Span.of(start, end)
+        if superseded_at:
+            span = Span(start, min(span.last, CENTRAL.day_of(superseded_at)))
+        spans[agreement, organization].append(span)
+    return spans
+
+
+def _outside(days: Sequence[date], spans: Sequence[Span]) -> list[date]:
+    if any(span.first <= days[0] and days[-1] <= span.last for span in spans):
+        return []
+    return [day for day in days if not any(day in span for span in spans)]
