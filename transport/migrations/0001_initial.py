@@ -124,6 +124,22 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='DailyWeather',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('community', models.TextField()),
+                ('day', models.DateField()),
+                ('high', models.DecimalField(decimal_places=2, max_digits=5)),
+                ('low', models.DecimalField(decimal_places=2, max_digits=5)),
+                ('normal', models.DecimalField(decimal_places=2, max_digits=5, null=True)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='weather_one_a_day'), models.CheckConstraint(condition=models.Q(('high__gte', models.F('low'))), name='weather_high_above_low')],
+            },
+        ),
+        migrations.CreateModel(
             name='Delivery',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -173,6 +189,21 @@ class Migration(migrations.Migration):
             ],
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='meter_number_unique')],
+            },
+        ),
+        migrations.CreateModel(
+            name='MonthlyDegreeDays',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('community', models.TextField()),
+                ('month', models.DateField()),
+                ('normal', models.DecimalField(decimal_places=2, max_digits=7)),
+                ('actual', models.DecimalField(decimal_places=2, max_digits=7, null=True)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(models.F('month'), django.db.models.functions.text.Lower('community'), condition=models.Q(('superseded_at__isnull', True)), name='degree_days_one_a_month')],
             },
         ),
         migrations.CreateModel(
