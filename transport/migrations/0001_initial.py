@@ -83,6 +83,22 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Order',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.TextField()),
+                ('drill', models.BooleanField(default=False)),
+                ('from_file', models.BooleanField(default=False)),
+                ('cause', models.TextField(blank=True, default='')),
+                ('state', models.TextField(blank=True, default='')),
+                ('shortfall_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('from_at', models.DateTimeField()),
+                ('until_at', models.DateTimeField(null=True)),
+                ('cancelled_at', models.DateTimeField(null=True)),
+                ('version', models.PositiveIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Tariff',
             fields=[
                 ('code', models.TextField(primary_key=True, serialize=False)),
@@ -261,6 +277,22 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='OrderVersion',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.PositiveIntegerField()),
+                ('step', models.TextField(choices=[('issued', 'Issued'), ('adjusted', 'Adjusted'), ('deepened', 'Deepened'), ('extended', 'Extended'), ('restored', 'Service restored'), ('cancelled', 'Cancelled'), ('loaded', 'Loaded from a file')])),
+                ('at', models.DateTimeField()),
+                ('by', models.TextField()),
+                ('effective_at', models.DateTimeField()),
+                ('until_at', models.DateTimeField(null=True)),
+                ('shortfall_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('unmet_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('reason', models.TextField(blank=True, default='')),
+                ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='versions', to='transport.order')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Organization',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -273,6 +305,16 @@ class Migration(migrations.Migration):
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='organization_name_unique')],
             },
+        ),
+        migrations.CreateModel(
+            name='OrderNotice',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('agreement', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('notice', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='curtailment', to='transport.notice')),
+                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='notices', to='transport.orderversion')),
+                ('organization', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+            ],
         ),
         migrations.AddField(
             model_name='notice',
@@ -342,6 +384,18 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='PipelinePenalty',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('first_day', models.DateField()),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='pipeline_penalties', to='transport.order')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Receipt',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -363,6 +417,11 @@ class Migration(migrations.Migration):
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='receipt_point_name_unique')],
             },
         ),
+        migrations.AddField(
+            model_name='order',
+            name='points',
+            field=models.ManyToManyField(related_name='+', to='transport.receiptpoint'),
+        ),
         migrations.CreateModel(
             name='Confirmation',
             fields=[
@@ -381,6 +440,52 @@ class Migration(migrations.Migration):
             model_name='allocation',
             name='receipt_point',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.receiptpoint'),
+        ),
+        migrations.CreateModel(
+            name='Restriction',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('from_at', models.DateTimeField()),
+                ('until_at', models.DateTimeField(null=True)),
+                ('first_day', models.DateField()),
+                ('last_day', models.DateField(null=True)),
+                ('allowed_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('scheduled_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('imbalance_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('priority', models.PositiveSmallIntegerField(null=True)),
+                ('rate_per_dk', models.DecimalField(decimal_places=6, max_digits=14, null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='restrictions', to='transport.agreement')),
+                ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='restrictions', to='transport.order')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Ruling',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField()),
+                ('excess_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('reason', models.TextField()),
+                ('by', models.TextField()),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='rulings', to='transport.order')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='ShutOff',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField()),
+                ('reopened', models.BooleanField(default=False)),
+                ('note', models.TextField(blank=True, default='')),
+                ('by', models.TextField()),
+                ('recorded_at', models.DateTimeField()),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='shut_offs', to='transport.order')),
+            ],
         ),
         migrations.CreateModel(
             name='Submission',
@@ -462,6 +567,19 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='VersionLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('priority', models.PositiveSmallIntegerField(null=True)),
+                ('before_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('planned_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('allowed_dk', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('why', models.TextField(blank=True, default='')),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='transport.orderversion')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Webhook',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -525,6 +643,14 @@ class Migration(migrations.Migration):
             model_name='acknowledgement',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='b01b0e3cabde0870942f54cc6d3df5445800c8db', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_88672', table='transport_acknowledgement', when='BEFORE')),
         ),
+        migrations.AddConstraint(
+            model_name='orderversion',
+            constraint=models.UniqueConstraint(fields=('order', 'number'), name='order_version_once'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='orderversion',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='0fb19f0a5553246bec6a3e925cc4355813b1a28d', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_dff3b', table='transport_orderversion', when='BEFORE')),
+        ),
         migrations.AddIndex(
             model_name='notice',
             index=models.Index(condition=models.Q(('escalates_at__isnull', False)), fields=['escalates_at'], name='notice_escalating'),
@@ -558,12 +684,36 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
         ),
         migrations.AddConstraint(
+            model_name='pipelinepenalty',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('order', 'agreement', 'first_day'), name='one_pipeline_penalty'),
+        ),
+        migrations.AddConstraint(
             model_name='receipt',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_receipt_a_day'),
         ),
         migrations.AddConstraint(
+            model_name='order',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='order_name_unique'),
+        ),
+        migrations.AddConstraint(
             model_name='confirmation',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('receipt_point', 'gas_day', 'shipper'), name='one_confirmation_a_day', nulls_distinct=False),
+        ),
+        migrations.AddConstraint(
+            model_name='restriction',
+            constraint=models.CheckConstraint(condition=models.Q(('until_at', None), ('until_at__gt', models.F('from_at')), _connector='OR'), name='restriction_times_in_order'),
+        ),
+        migrations.AddConstraint(
+            model_name='restriction',
+            constraint=models.CheckConstraint(condition=models.Q(('allowed_dk__gte', 0)), name='allowance_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='ruling',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('order', 'agreement', 'gas_day'), name='one_ruling_a_day'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='shutoff',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='962bc39c89540b89b517b676244b7eb382e6bb0c', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_07abc', table='transport_shutoff', when='BEFORE')),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='submission',
@@ -604,6 +754,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='terms',
             constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('meter'), models.F('meter'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='meter_one_agreement_a_day'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='versionline',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='7472aea388c6c45991755170b7166b4e78adf884', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_d6c77', table='transport_versionline', when='BEFORE')),
         ),
         migrations.AddIndex(
             model_name='delivery',

@@ -8,7 +8,7 @@ from transport.tables import append_only
 class Notice(models.Model):
     """Something that people must be told. It is stored before anything is sent."""
 
-    key = models.TextField(null=True, unique=True)  # noqa: DJ001 - nulls never collide
+    key = models.TextField(null=True, unique=True)
     kind = models.TextField()
     subject = models.TextField()
     body = models.TextField()
