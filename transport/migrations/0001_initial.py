@@ -540,6 +540,20 @@ class Migration(migrations.Migration):
                 'abstract': False,
             },
         ),
+        migrations.CreateModel(
+            name='StoredVersion',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('effective_from', models.DateField()),
+                ('source', models.TextField()),
+                ('digest', models.TextField()),
+                ('shipped', models.BooleanField()),
+                ('recorded_by', models.TextField()),
+                ('tariff', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='stored_versions', to='transport.tariff')),
+            ],
+        ),
         migrations.AddField(
             model_name='agreement',
             name='tariff',
@@ -734,6 +748,10 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='nomination',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='ec38863b4f309b14a9fe182b6b968c810362c845', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e1025', table='transport_nomination', when='BEFORE')),
+        ),
+        migrations.AddConstraint(
+            model_name='storedversion',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('tariff', 'effective_from'), name='one_tariff_version_a_date'),
         ),
         migrations.AddConstraint(
             model_name='agreement',
