@@ -1,0 +1,73 @@
+"""The Celery app. Each module in portal/tasks adds its tasks, and its beat entries as SCHEDULE.
+
+Work that is owed is a row in PostgreSQL, and a message only says "look now". So a task must be safe to run
+twice, and a lost message costs no more than the wait for the next sweep.
+"""
+
+import logging
+import os
+from datetime import timedelta
+from typing import Any
+
+import django
+from celery import Celery, Task
+from celery.signals import import_modules
+from django.conf import settings
+from kombu.exceptions import OperationalError
+
+from transport.discovery import modules_of
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+log = logging.getLogger(__name__)
+
+WORK_QUEUE = "work"
+NOTICES_QUEUE = "notices"  # has its own worker, so that a long settlement never holds a curtailment up
+
+app = Celery("citygate")
+app.conf.update(
+    broker_url=settings.BROKER_URL,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_connection_timeout=2,
+    broker_channel_error_retry=True,
+    broker_transport_options={"visibility_timeout": 3600, "socket_connect_timeout": 2, "socket_timeout": 10},
+    timezone="America/Chicago",
+    task_default_queue=WORK_QUEUE,
+    task_routes={"portal.tasks.notices.*": {"queue": NOTICES_QUEUE}},
+    task_acks_late=True,
+    task_ignore_result=True,
+    worker_prefetch_multiplier=1,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+)
+
+
+def beat_schedule() -> dict[str, dict[str, Any]]:
+    """A sweep that nobody has taken by the time of the next one expires, so none pile up."""
+    schedule = {}
+    for module in modules_of("portal.tasks"):
+        for name, entry in getattr(module, "SCHEDULE", {}).items():
+            every = entry["schedule"]
+            seconds = every.total_seconds() if isinstance(every, timedelta) else every
+            expiry = {"expires": seconds} if isinstance(seconds, int | float) else {}
+            schedule[name] = {**entry, "options": {**expiry, **entry.get("options", {})}}
+    return schedule
+
+
+@import_modules.connect
+def find_tasks(**_: Any) -> None:
+    """Runs as a worker or beat starts."""
+    django.setup()
+    app.conf.beat_schedule = beat_schedule()
+
+
+def nudge(task: Task, *args: Any) -> bool:
+    """Asks for a task now. With the broker down it returns False at once, and the sweep does the work."""
+    try:
+        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            task.apply_async(args, connection=connection, retry=False)
+    except (OperationalError, OSError) as error:
+        log.warning("The broker did not take %s: %s", task.name, error)
+        return False
+    return True
