@@ -1,0 +1,162 @@
+"""The parts of a page, described in Python and drawn by `{% show %}`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+from urllib.parse import unquote, urlsplit
+
+from django.urls import Resolver404, resolve
+
+from transport.actors import Actor
+
+Tone = Literal["neutral", "info", "good", "warn", "bad"]
+
+
+class Block:
+    """Its template sees it as `part`."""
+
+    template: str
+
+    def context(self) -> dict[str, Any]:
+        return {}
+
+
+@dataclass
+class Link(Block):
+    """It is plain text for someone whom the page that it leads to would turn away."""
+
+    label: str
+    url: str
+
+    template = "kit/link.html"
+    is_action = False
+
+    def __str__(self) -> str:
+        return self.label
+
+    @cached_property
+    def view(self) -> Any:
+        try:
+            return getattr(resolve(unquote(urlsplit(self.url).path)).func, "view_class", None)
+        except Resolver404:
+            return None
+
+    def open_to(self, actor: Actor | None) -> bool:
+        return not hasattr(self.view, "offered_to") or self.view.offered_to(actor)
+
+
+@dataclass
+class Button(Link):
+    """It posts if it leads to an `ActionView`, and is left out for someone who could not use it."""
+
+    _: KW_ONLY
+    primary: bool = False
+    danger: bool = False
+    confirm: str = ""
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+    template = "kit/button.html"
+    is_action = True
+
+    @property
+    def posts(self) -> bool:
+        return bool(self.data) or "get" not in getattr(self.view, "http_method_names", ["get"])
+
+
+@dataclass
+class Badge(Block):
+    label: str
+    tone: Tone = "neutral"
+
+    template = "kit/badge.html"
+
+    def __str__(self) -> str:
+        return self.label
+
+
+@dataclass
+class Text(Block):
+    """Paragraphs of plain text."""
+
+    text: str
+    muted: bool = False
+
+    template = "kit/text.html"
+
+
+@dataclass
+class Callout(Block):
+    title: str
+    text: str = ""
+    tone: Tone = "info"
+    actions: Sequence[Link] = ()
+
+    template = "kit/callout.html"
+
+
+@dataclass
+class Empty(Block):
+    """Stands where there is nothing to show yet, and says what to do next."""
+
+    text: str
+    actions: Sequence[Link] = ()
+
+    template = "kit/empty.html"
+
+
+@dataclass
+class Stat:
+    label: str
+    value: Any
+    note: str = ""
+    _: KW_ONLY
+    unit: str = ""
+    tone: Tone = "neutral"
+    url: str = ""
+
+
+@dataclass
+class Stats(Block):
+    tiles: Sequence[Stat]
+
+    template = "kit/stats.html"
+
+
+@dataclass
+class Facts(Block):
+    """Labels and their values."""
+
+    pairs: Sequence[tuple[str, Any]]
+
+    template = "kit/facts.html"
+
+
+@dataclass
+class Card(Block):
+    title: str
+    body: Block | Sequence[Block]
+    actions: Sequence[Link] = ()
+    note: str = ""
+
+    template = "kit/card.html"
+
+
+@dataclass
+class Row(Block):
+    """Blocks side by side, where there is room."""
+
+    blocks: Sequence[Block]
+
+    template = "kit/row.html"
+
+
+@dataclass
+class Include(Block):
+    """A template of the page's own among the kit's blocks."""
+
+    template: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    def context(self) -> dict[str, Any]:
+        return dict(self.values)

@@ -1,0 +1,50 @@
+"""Tags that draw the page kit's parts. They are built into every template."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from django.forms import BaseForm, BoundField
+from django.template import Context
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from portal.pages.kit.blocks import Block, Link
+from portal.templatetags.figures import MISSING
+
+register = template.Library()
+
+ABSENT = format_html(
+    '<span class="missing" aria-hidden="true">{}</span><span class="visually-hidden">no value</span>', MISSING
+)
+
+
+@register.simple_tag(takes_context=True)
+def show(context: Context, value: Any) -> SafeString:
+    """Draws a block, a list of blocks, or a plain value."""
+    if isinstance(value, list | tuple):
+        return mark_safe(" ".join(show(context, item) for item in value))  # each item is escaped below
+    if isinstance(value, Link) and not value.open_to(context["frame"].actor):
+        return conditional_escape("" if value.is_action else value.label)
+    if isinstance(value, Block):
+        assert context.template
+        with context.push(value.context(), part=value):
+            return context.template.engine.get_template(value.template).render(context)
+    return ABSENT if value is None or value == MISSING else conditional_escape(value)
+
+
+@register.inclusion_tag("kit/fields.html")
+def fields(form: BaseForm) -> dict[str, Any]:
+    """A whole form. Its `groups`, if it has them, map a heading to the names of the fields under it."""
+    named: dict[str, Iterable[str]] = getattr(form, "groups", {})
+    grouped = {name for names in named.values() for name in names}
+    groups = [("", [bound for bound in form.visible_fields() if bound.name not in grouped])]
+    groups += [
+        (title, [form[name] for name in names if name in form.fields]) for title, names in named.items()
+    ]
+    return {"form": form, "groups": [group for group in groups if group[1]]}
+
+
+@register.inclusion_tag("kit/field.html")
+def field(bound: BoundField, mark_optional: bool = True) -> dict[str, Any]:
+    return {"field": bound, "optional": mark_optional and not bound.field.required}
