@@ -13,6 +13,8 @@ from transport.tables import Fact
 
 Row = TypeVar("Row", bound=Fact)
 
+MOST_REASON = 1000  # characters
+
 
 def store_facts(
     at: datetime,

@@ -6,7 +6,7 @@ from transport.tables import IN_FORCE, Fact
 
 
 class MonthlyDegreeDays(Fact):
-    """Heating degree days in a community's calendar month. With no `actual`, its daily weather supplies it."""
+    """Heating degree days in a community's month. With no `actual`, its daily weather supplies it."""
 
     community = models.TextField()
     month = models.DateField()
