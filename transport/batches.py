@@ -1,6 +1,9 @@
-"""What an operation on many rows reports."""
+"""What operations on many rows have in common."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, Final
 
 from transport.refusals import Problem
 
@@ -11,3 +14,16 @@ class Outcome:
     corrected: int = 0
     unchanged: int = 0
     warnings: list[Problem] = field(default_factory=list)
+
+
+class Unsaid(Enum):
+    """A column that the file does not have. A blank cell means none; this leaves what is stored alone."""
+
+    UNSAID = "unsaid"
+
+
+UNSAID: Final = Unsaid.UNSAID
+
+
+def said(row: Any, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in names if getattr(row, name) is not UNSAID}

@@ -124,3 +124,30 @@ class NegotiatedRate(DatedFact):
             models.CheckConstraint(condition=IN_ORDER, name="negotiated_rate_dates_in_order"),
             no_overlap("one_negotiated_rate_a_day", "agreement", "start", "end"),
         ]
+
+
+class ServiceRequest(models.Model):
+    """A customer's request for transportation service, and what staff made of it."""
+
+    customer = models.ForeignKey(Organization, models.PROTECT, related_name="service_requests")
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="+")
+    start = models.DateField()
+    premises = models.TextField()
+    community = models.TextField(blank=True, default="")
+    max_daily_dk = models.DecimalField(**DK)
+    yearly_dk = models.DecimalField(**DK)
+    firm_daily_dk = models.DecimalField(**DK, null=True)
+    agent = models.TextField(blank=True, default="")
+    note = models.TextField(blank=True, default="")
+    requested_at = models.DateTimeField()
+    requested_by = models.TextField()
+    decided_at = models.DateTimeField(null=True)
+    decided_by = models.TextField(blank=True, default="")
+    reason = models.TextField(blank=True, default="")
+    agreement = models.OneToOneField(Agreement, models.PROTECT, null=True, related_name="+")
+
+    @property
+    def status(self) -> str:
+        if self.decided_at is None:
+            return "Waiting"
+        return "Approved" if self.agreement_id else "Declined"

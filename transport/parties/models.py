@@ -22,6 +22,10 @@ class Organization(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in CLIENTS if getattr(self, f"is_{role}")]
+
 
 class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
