@@ -1,0 +1,126 @@
+"""Use, for many agreements or meters at once. Callers decide who may see it, with `agreements.access`."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from transport.agreements.queries import terms_during
+from transport.gas_day import DAY, Span, month_span
+from transport.metering.measuring import measure_days, measure_hours
+from transport.metering.models import Outage
+from transport.metering.periods import PeriodUse, measure_periods
+from transport.metering.rules import UNREAD, MeterDay
+from transport.metering.sites import Service, Site, sites_of
+
+
+class DayUse(NamedTuple):
+    dk: Decimal
+    estimated: bool = False
+    flagged: bool = False
+
+
+def use_by_day(
+    agreement_ids: Collection[int], span: Span, *, flags: bool = True
+) -> dict[int, dict[date, DayUse]]:
+    """The days of service that count. `flags=False` saves reading the two weeks before, and flags none."""
+    return {pk: _counted(days) for pk, days in days_by_agreement(agreement_ids, span, flags=flags).items()}
+
+
+def use_by_meter(
+    meter_ids: Collection[int], span: Span, *, flags: bool = True
+) -> dict[int, dict[date, DayUse]]:
+    """The same by meter, with the days outside any agreement."""
+    return {pk: _counted(days) for pk, days in measure_days(sites_of(meter_ids), span, flags=flags).items()}
+
+
+def reasons_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, str]]:
+    """Why each day of service does not count, worded to follow “because”. Billing periods are not looked at."""
+    sites = sites_serving(agreement_ids, span)
+    measured = measure_days(sites, span, flags=False)
+    found: dict[int, dict[date, str]] = {pk: {} for pk in agreement_ids}
+    for site, _, agreement, served in services_in(sites, span, found):
+        days = ((day, measured[site.id].get(day, UNREAD)) for day in served)
+        found[agreement].update({day: it.fault for day, it in days if it.dk is None})
+    return found
+
+
+def days_by_agreement(
+    agreement_ids: Collection[int], span: Span, *, flags: bool = True
+) -> dict[int, dict[date, MeterDay]]:
+    """Each day of service that has a read or an estimate, with its working."""
+    sites = sites_serving(agreement_ids, span)
+    measured = measure_days(sites, span, flags=flags)
+    found: dict[int, dict[date, MeterDay]] = {pk: {} for pk in agreement_ids}
+    for site, _, agreement, served in services_in(sites, span, found):
+        first, last = served.first, served.last
+        found[agreement].update({day: it for day, it in measured[site.id].items() if first <= day <= last})
+    return found
+
+
+def use_by_hour(
+    agreement_ids: Collection[int], from_at: datetime, until_at: datetime
+) -> dict[int, dict[datetime, Decimal]]:
+    """Dk by the hour's first instant, for complete hours inside the range. Round only their sum."""
+    span = Span(from_at.date() - 2 * DAY, until_at.date() + DAY)
+    sites = sites_serving(agreement_ids, span)
+    measured = measure_hours(sites, from_at, until_at)
+    found: dict[int, dict[datetime, Decimal]] = {pk: {} for pk in agreement_ids}
+    for site, service, agreement, served in services_in(sites, span, found):
+        start, end = service.clock.start(served.first), service.clock.end(served.last)
+        found[agreement].update({hour: dk for hour, dk in measured[site.id].items() if start <= hour < end})
+    return found
+
+
+def period_use_by_month(agreement_ids: Collection[int], month: date) -> dict[int, list[PeriodUse]]:
+    """Each agreement's share of the billing periods in a month. One with none is left out."""
+    span = month_span(month)
+    wanted = set(agreement_ids)
+    found = defaultdict(list)
+    for parts in measure_periods(sites_serving(wanted, span), span).values():
+        for part in parts:
+            if part.agreement_id is not None and part.agreement_id in wanted:
+                found[part.agreement_id].append(part)
+    return {pk: sorted(parts, key=lambda part: part.span) for pk, parts in found.items()}
+
+
+def suspended_spans(agreement_ids: Collection[int], span: Span) -> dict[int, list[Span]]:
+    """The gas days in `span` on which service is suspended for a telemetry outage."""
+    outages = Outage.objects.filter(
+        Q(suspended_through=None) | Q(suspended_through__gte=span.first),
+        agreement__in=agreement_ids,
+        suspended_from__lte=span.last,
+    )
+    found = defaultdict(list)
+    for pk, first, last in outages.order_by("suspended_from").values_list(
+        "agreement", "suspended_from", "suspended_through"
+    ):
+        if first and (days := Span.of(first, last).overlap(span)):
+            found[pk].append(days)
+    return dict(found)
+
+
+def sites_serving(agreement_ids: Collection[int], span: Span) -> dict[int, Site]:
+    return sites_of(
+        set(terms_during(span).filter(agreement__in=agreement_ids).values_list("meter", flat=True))
+    )
+
+
+def services_in(
+    sites: Mapping[int, Site], span: Span, agreement_ids: Collection[int]
+) -> Iterator[tuple[Site, Service, int, Span]]:
+    for site in sites.values():
+        for service, days in site.during(span):
+            if service.agreement_id is not None and service.agreement_id in agreement_ids:
+                yield site, service, service.agreement_id, days
+
+
+def _counted(days: Mapping[date, MeterDay]) -> dict[date, DayUse]:
+    return {
+        day: DayUse(it.dk, bool(it.method), bool(it.flag))
+        for day, it in sorted(days.items())
+        if it.dk is not None
+    }
