@@ -45,6 +45,7 @@ class Batch:
         self.actor, self.at = actor, at
         self.reads: dict[type, Reads] = {DayRow: {}, IntervalRow: {}, DialRow: {}, PeriodRow: {}}
         self.repeats = 0
+        self.unbillable: dict[int, Problem] = {}
         self.places: dict[tuple[type, int, Any], int] = {}  # the rows of reads that may overlap others
         self._today = cache(lambda clock: clock.day_of(at))
         self._latest: dict[int, date] = {}
@@ -110,7 +111,7 @@ class Batch:
                 )
         if row.midnight and self.actor.meter_ids is not None:
             raise BadRead("gas_day", "Only staff can accept days that start at midnight as gas days.")
-        return row.gas_day, (*_amount(row, row.quantity), row.midnight)
+        return row.gas_day, (*_amount(row, row.quantity), row.estimated, row.midnight)
 
     def _interval(self, row: IntervalRow, site: Site) -> tuple[datetime, Values]:
         if row.minutes < 1 or 60 % row.minutes:
@@ -120,7 +121,7 @@ class Batch:
         clock = site.clock_at(start)
         if (start - clock.start(clock.day_of(start))) % length:
             message = (
-                f"A read of {row.minutes} minutes that starts at this time does not line up with the gas day, "
+                f"A read of {row.minutes} minutes at this time does not line up with the gas day, "
                 f"which starts at {clock.starts_at:%H:%M} {clock.label}."
             )
             raise BadRead("start", message)
@@ -138,16 +139,12 @@ class Batch:
         if row.end > self._current_day(site):
             raise BadRead("end", f"The period to {row.end} has not ended, so it cannot have a read yet.")
         for service, days in site.during(period):
-            if service.tariff and self._is_transportation(service.tariff, days.first):
-                message = (
-                    f"Meter {site.number} takes transportation service on {service.tariff}, which is balanced "
-                    "daily. Billing periods are for sales service: send daily, hourly or dial reads."
+            if service.tariff and self._book.nearest(service.tariff, days.first).is_transportation:
+                self.unbillable[site.id] = Problem(
+                    f"Meter {site.number} is on {service.tariff}, which is balanced daily. Its billing "
+                    "periods are kept but not billed: send daily, hourly or dial reads."
                 )
-                raise BadRead("begin", message)
-        return row.begin, (*_amount(row, row.quantity), row.end)
-
-    def _is_transportation(self, tariff: str, day: date) -> bool:
-        return self._book.nearest(tariff, day).service == "transportation"
+        return row.begin, (*_amount(row, row.quantity), row.estimated, row.end)
 
     def _instant(self, field: str, at: datetime, length: timedelta) -> datetime:
         if at.tzinfo is None:

@@ -149,8 +149,10 @@ def fetch(sql: str, params: Sequence[Any] | Mapping[str, Any]) -> list[tuple[Any
 def _day_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date, Measured]]:
     reads = DayRead.objects.filter(IN_FORCE, meter__in=meter_ids, gas_day__range=(span.first, span.last))
     found: dict[int, dict[date, Measured]] = defaultdict(dict)
-    for row in reads.values_list("meter", "gas_day", "midnight", *AMOUNT):
-        found[row[0]][row[1]] = Measured("midnight" if row[2] else "day", (Amount._make(row[3:]),))
+    for row in reads.values_list("meter", "gas_day", "midnight", "estimated", *AMOUNT):
+        found[row[0]][row[1]] = Measured(
+            "midnight" if row[2] else "day", (Amount._make(row[4:]),), "", 0, (), row[3]
+        )
     return found
 
 

@@ -40,6 +40,7 @@ def _history(name: str, key: str) -> list[models.Index]:
 
 class DayRead(Read):
     gas_day = models.DateField()
+    estimated = models.BooleanField(db_default=False)
     midnight = models.BooleanField(db_default=False)
 
     class Meta:
@@ -71,6 +72,7 @@ class DialRead(Read):
 class PeriodRead(Read):
     first = models.DateField()
     last = models.DateField()
+    estimated = models.BooleanField(db_default=False)
 
     class Meta:
         constraints = [

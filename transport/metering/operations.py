@@ -42,7 +42,7 @@ def record_reads(actor: Actor, at: datetime, rows: Sequence[ReadRow]) -> Outcome
     differences = [compare(batch, kind) for kind, reads in batch.reads.items() if reads]
     refuse_if_any([problem for difference in differences for problem in difference.problems])
 
-    outcome = Outcome(unchanged=batch.repeats)
+    outcome = Outcome(unchanged=batch.repeats, warnings=list(batch.unbillable.values()))
     for difference in differences:
         corrected = sum(map(len, difference.corrections.values()))
         outcome.corrected += corrected
@@ -131,7 +131,7 @@ def _mark_and_audit(actor: Actor, at: datetime, difference: Difference, sites: M
 
 
 def _dial_reach(spans: Mapping[int, Span]) -> dict[int, Span]:
-    """A reading also decides whether the drops after it are rollovers, and whether zeros before it were real."""
+    """A reading also decides whether drops after it are rollovers, and zeros before it real."""
     zeros = DialRead.objects.filter(IN_FORCE, meter__in=spans, quantity=0)
     earliest = dict(zeros.values_list("meter").annotate(Min("read_at")))
     reach = {}

@@ -37,23 +37,26 @@ class PeriodUse:
     period_dk: Decimal | None
     amount: Amount
     factors: Factors
+    estimated: bool
 
 
 def measure_periods(sites: Mapping[int, Site], span: Span) -> dict[int, list[PeriodUse]]:
     """By meter, the parts that touch `span`, in order."""
     reads = PeriodRead.objects.filter(IN_FORCE, meter__in=sites, first__lte=span.last, last__gte=span.first)
-    rows = list(reads.order_by("first").values_list("meter", "first", "last", *AMOUNT))
+    rows = list(reads.order_by("first").values_list("meter", "first", "last", "estimated", *AMOUNT))
     if not rows:
         return {}
     adjustments = Adjustments.of(sites, Span(rows[0][1], max(row[2] for row in rows)))
     found = defaultdict(list)
-    for pk, first, last, *amount in rows:
-        parts = _shared(sites[pk], Span(first, last), Amount._make(amount), adjustments)
+    for pk, first, last, estimated, *amount in rows:
+        parts = _shared(sites[pk], Span(first, last), Amount._make(amount), estimated, adjustments)
         found[pk] += [part for part in parts if part.span.overlap(span)]
     return dict(found)
 
 
-def _shared(site: Site, period: Span, amount: Amount, adjustments: Adjustments) -> list[PeriodUse]:
+def _shared(
+    site: Site, period: Span, amount: Amount, estimated: bool, adjustments: Adjustments
+) -> list[PeriodUse]:
     factors = adjustments.factors(site, site.on(period.last), period.last)
     parts: dict[tuple[date, int | None], Span] = {}
     for service, days in site.during(period):
@@ -80,6 +83,7 @@ def _shared(site: Site, period: Span, amount: Amount, adjustments: Adjustments) 
             total,
             amount,
             factors,
+            estimated,
         )
         for part in parts.values()
     ]

@@ -38,7 +38,7 @@ def use_by_meter(
 
 
 def reasons_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, str]]:
-    """Why each day of service does not count, worded to follow “because”. Billing periods are not looked at."""
+    """Why each day of service does not count, worded to follow “because”. It ignores billing periods."""
     sites = sites_serving(agreement_ids, span)
     measured = measure_days(sites, span, flags=False)
     found: dict[int, dict[date, str]] = {pk: {} for pk in agreement_ids}
@@ -120,7 +120,7 @@ def services_in(
 
 def _counted(days: Mapping[date, MeterDay]) -> dict[date, DayUse]:
     return {
-        day: DayUse(it.dk, bool(it.method), bool(it.flag))
+        day: DayUse(it.dk, it.estimated, bool(it.flag))
         for day, it in sorted(days.items())
         if it.dk is not None
     }

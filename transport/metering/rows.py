@@ -13,6 +13,7 @@ class DayRow:
     unit: str
     _: KW_ONLY
     midnight: bool = False  # measured from midnight, and staff accept it as the gas day
+    estimated: bool = False  # the sender marked it so
     pressure_psig: Decimal | None = None
     temperature_f: Decimal | None = None
     supercompressibility: Decimal | None = None
@@ -57,6 +58,7 @@ class PeriodRow:
     quantity: Decimal
     unit: str
     _: KW_ONLY
+    estimated: bool = False
     pressure_psig: Decimal | None = None
     temperature_f: Decimal | None = None
     supercompressibility: Decimal | None = None

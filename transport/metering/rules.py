@@ -31,6 +31,7 @@ class Measured(NamedTuple):
     fault: str = ""
     idle_minutes: int = 0
     notes: Sequence[str] = ()
+    estimated: bool = False  # by whoever sent it
 
 
 class MeterDay(NamedTuple):
@@ -44,6 +45,10 @@ class MeterDay(NamedTuple):
     method: str = ""  # how it was estimated
     basis: str = ""
     flag: str = ""  # why it is suspicious, until staff accept it
+
+    @property
+    def estimated(self) -> bool:
+        return bool(self.method) or (self.measured is not None and self.measured.estimated)
 
 
 UNREAD = MeterDay(None, NO_READ)

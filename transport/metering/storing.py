@@ -25,10 +25,10 @@ class Table:
 
 
 TABLES: dict[type, Table] = {
-    DayRow: Table(DayRead, "gas_day", ("midnight",)),
+    DayRow: Table(DayRead, "gas_day", ("estimated", "midnight")),
     IntervalRow: Table(IntervalRead, "start_at", ("minutes",), HOUR),
     DialRow: Table(DialRead, "read_at"),
-    PeriodRow: Table(PeriodRead, "first", ("last",), LONGEST_PERIOD * DAY),
+    PeriodRow: Table(PeriodRead, "first", ("estimated", "last"), LONGEST_PERIOD * DAY),
 }
 
 
@@ -97,7 +97,8 @@ def _in_force(table: Table, sent: Reads) -> Iterator[tuple[int, int, Any, Values
     rows = fetch(
         f"""SELECT id, meter_id, "{table.key}", {", ".join((*AMOUNT, *table.own))}
             FROM unnest(%s, %s, %s) AS sent (meter, earliest, latest)
-            JOIN {table.model._meta.db_table} ON meter_id = meter AND "{table.key}" BETWEEN earliest AND latest
+            JOIN {table.model._meta.db_table}
+              ON meter_id = meter AND "{table.key}" BETWEEN earliest AND latest
             WHERE superseded_at IS NULL""",
         [
             list(sent),

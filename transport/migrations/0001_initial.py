@@ -208,6 +208,128 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='IntervalRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('start_at', models.DateTimeField()),
+                ('minutes', models.PositiveSmallIntegerField()),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Exchange',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('exchanged_at', models.DateTimeField()),
+                ('old_register', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('new_register', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('old_dials', models.PositiveSmallIntegerField(null=True)),
+                ('note', models.TextField(blank=True, default='')),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='exchanges', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Estimate',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('method', models.TextField(choices=[('customer-meter', "The customer's own meter"), ('known-error', 'A known percentage of error'), ('similar-periods', 'Similar past periods'), ('operating-records', "The customer's operating records")])),
+                ('basis', models.TextField()),
+                ('overrides', models.BooleanField(default=False)),
+                ('made_by', models.TextField()),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='estimates', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='DialRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('read_at', models.DateTimeField()),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='DayRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('gas_day', models.DateField()),
+                ('estimated', models.BooleanField(db_default=False)),
+                ('midnight', models.BooleanField(db_default=False)),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Acceptance',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('gas_day', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('meter', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='MeterTestRequest',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('requested_at', models.DateTimeField()),
+                ('requested_by', models.TextField()),
+                ('wanted_on', models.DateField()),
+                ('reason', models.TextField(blank=True, default='')),
+                ('off_schedule', models.BooleanField()),
+                ('closed_at', models.DateTimeField(null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='test_requests', to='transport.agreement')),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='MeterTest',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('kind', models.TextField(choices=[('calibration', 'Calibration'), ('flow', 'Flow test')])),
+                ('tested_on', models.DateField()),
+                ('tester', models.TextField()),
+                ('error_percent', models.DecimalField(decimal_places=3, max_digits=6)),
+                ('findings', models.TextField(blank=True, default='')),
+                ('onset_known', models.BooleanField(default=False)),
+                ('corrects_from', models.DateField(null=True)),
+                ('customer_pays', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='meter_tests', to='transport.agreement')),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='tests', to='transport.meter')),
+                ('request', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='tests', to='transport.metertestrequest')),
+            ],
+        ),
+        migrations.CreateModel(
             name='MonthlyDegreeDays',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -372,6 +494,37 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='users', to='transport.organization'),
         ),
         migrations.CreateModel(
+            name='Outage',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('warned_at', models.DateTimeField()),
+                ('remedy_by', models.DateField()),
+                ('reason', models.TextField()),
+                ('suspended_from', models.DateField(null=True)),
+                ('suspended_through', models.DateField(null=True)),
+                ('closed_at', models.DateTimeField(null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='outages', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='PeriodRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('first', models.DateField()),
+                ('last', models.DateField()),
+                ('estimated', models.BooleanField(db_default=False)),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+        ),
+        migrations.CreateModel(
             name='PhoneCall',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -421,6 +574,17 @@ class Migration(migrations.Migration):
             model_name='order',
             name='points',
             field=models.ManyToManyField(related_name='+', to='transport.receiptpoint'),
+        ),
+        migrations.CreateModel(
+            name='HeatingValue',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('date', models.DateField()),
+                ('btu_per_cf', models.DecimalField(decimal_places=6, max_digits=10)),
+                ('receipt_point', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='heating_values', to='transport.receiptpoint')),
+            ],
         ),
         migrations.CreateModel(
             name='Confirmation',
@@ -659,6 +823,62 @@ class Migration(migrations.Migration):
             model_name='keptanswer',
             constraint=models.UniqueConstraint(fields=('user', 'key'), name='one_answer_a_key'),
         ),
+        migrations.AddIndex(
+            model_name='intervalread',
+            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'start_at'], name='interval_read_history'),
+        ),
+        migrations.AddConstraint(
+            model_name='intervalread',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'start_at'), name='interval_read_in_force'),
+        ),
+        migrations.AddConstraint(
+            model_name='intervalread',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='interval_read_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='exchange',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'exchanged_at'), name='exchange_in_force'),
+        ),
+        migrations.AddConstraint(
+            model_name='estimate',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='estimate_in_force'),
+        ),
+        migrations.AddIndex(
+            model_name='dialread',
+            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'read_at'], name='dial_read_history'),
+        ),
+        migrations.AddConstraint(
+            model_name='dialread',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'read_at'), name='dial_read_in_force'),
+        ),
+        migrations.AddConstraint(
+            model_name='dialread',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='dial_read_not_negative'),
+        ),
+        migrations.AddIndex(
+            model_name='dayread',
+            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'gas_day'], name='day_read_history'),
+        ),
+        migrations.AddConstraint(
+            model_name='dayread',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='day_read_in_force'),
+        ),
+        migrations.AddConstraint(
+            model_name='dayread',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='day_read_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='acceptance',
+            constraint=models.UniqueConstraint(fields=('meter', 'gas_day', 'dk'), name='acceptance_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='metertestrequest',
+            constraint=models.UniqueConstraint(condition=models.Q(('closed_at', None)), fields=('meter',), name='one_open_test_request'),
+        ),
+        migrations.AddConstraint(
+            model_name='metertest',
+            constraint=models.CheckConstraint(condition=models.Q(('corrects_from', None), ('corrects_from__lt', models.F('tested_on')), _connector='OR'), name='meter_test_corrects_the_past'),
+        ),
         migrations.AddConstraint(
             model_name='negotiatedrate',
             constraint=models.CheckConstraint(condition=models.Q(('end', None), ('end__gte', models.F('start')), _connector='OR'), name='negotiated_rate_dates_in_order'),
@@ -715,6 +935,26 @@ class Migration(migrations.Migration):
             model_name='user',
             constraint=models.CheckConstraint(condition=models.Q(models.Q(('organization', None), ('role__in', ('gas-supply', 'billing', 'admin'))), models.Q(('organization__isnull', False), ('role__in', ('customer', 'agent', 'shipper'))), _connector='OR'), name='user_organization_fits_role'),
         ),
+        migrations.AddConstraint(
+            model_name='outage',
+            constraint=models.UniqueConstraint(condition=models.Q(('closed_at', None)), fields=('agreement',), name='one_open_outage'),
+        ),
+        migrations.AddIndex(
+            model_name='periodread',
+            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'first'], name='period_read_history'),
+        ),
+        migrations.AddConstraint(
+            model_name='periodread',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'first'), name='period_read_in_force'),
+        ),
+        migrations.AddConstraint(
+            model_name='periodread',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='period_read_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='periodread',
+            constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('meter'), models.F('meter'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('first'), models.F('last'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='period_read_one_a_day'),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name='phonecall',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
@@ -730,6 +970,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='order',
             constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='order_name_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='heatingvalue',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('receipt_point', 'date'), name='heating_value_in_force'),
         ),
         migrations.AddConstraint(
             model_name='confirmation',
