@@ -113,6 +113,12 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "portal.pages.kit.context.frame",
+            ],
+            "builtins": [
+                "django.templatetags.static",
+                "portal.templatetags.figures",
+                "portal.templatetags.kit",
             ],
         },
     }

@@ -92,7 +92,7 @@ class MonthField(forms.Field):
 
 
 class CentralDateTimeField(forms.DateTimeField):
-    """Typed in Central Clock Time and given in UTC. An hour that a clock change skips or repeats is refused."""
+    """Typed in Central Clock Time, given in UTC. An hour that a clock change skips or repeats is refused."""
 
     unit = CENTRAL.label
     widget = forms.DateTimeInput({"type": "datetime-local", "max": f"{LATEST_DAY}T23:59"}, "%Y-%m-%dT%H:%M")

@@ -11,6 +11,7 @@ from portal.templatetags import figures
 
 NUMERIC = (figures.dk, figures.dollars, figures.price, figures.percent, figures.number)
 DATED = (figures.gas_day, figures.day, figures.short_day, figures.month, figures.when, figures.when_exactly)
+SHORT_CELL = 32  # characters; on a phone, only longer cells wrap
 UNITS: dict[Any, str] = {figures.dk: "dk"}
 
 
@@ -66,6 +67,10 @@ class Column:
         return "; ".join(map(str, shown)) if isinstance(shown, list | tuple) else str(shown)
 
 
+def _length(shown: Any) -> int:
+    return sum(map(_length, shown)) if isinstance(shown, list | tuple) else len(str(shown))
+
+
 def _readable(value: Any) -> Any:
     match value:
         case bool():
@@ -110,5 +115,5 @@ class Table(Block):
             link = column.link or (self.row_url if index == 0 else None)
             if link and shown is not None and (url := link(row)):
                 shown = Link(str(shown), url)
-            cells.append((column.css, shown))
+            cells.append((column.css or ("long" if _length(shown) > SHORT_CELL else ""), shown))
         return cells

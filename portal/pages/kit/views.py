@@ -1,11 +1,12 @@
 """The views that pages are built on. They decide who gets in and how a refusal is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
@@ -47,6 +48,10 @@ class Page(View):
     at: datetime
     actor: Actor  # not set for a visitor to a public page
     viewer: Actor | None  # the actor, or None for a visitor
+
+    @classmethod
+    def as_view(cls, **options: Any) -> Callable[..., HttpResponseBase]:
+        return login_not_required(super().as_view(**options))  # `dispatch` asks, in a way that htmx follows
 
     @classmethod
     def admits(cls, actor: Actor | None) -> bool:
