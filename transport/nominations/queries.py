@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from transport.agreements.models import Appointment
-from transport.gas_day import CENTRAL, Span
-from transport.nominations.models import Cut, Nomination, Receipt
+from transport.gas_day import Span
+from transport.nominations.deadlines import Calendar, Timetables
+from transport.nominations.models import Cut, HolidayEdit, Nomination, Receipt
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE
+from transport.tariffs.queries import tariff_book
 
 
 class DaySchedule(NamedTuple):
@@ -83,15 +85,44 @@ def served_spans(agreement_ids: Collection[int]) -> dict[tuple[int, int], list[S
     back-dated change never unschedules gas that has flowed.
     """
     spans = defaultdict(list)
-    rows = Appointment.objects.filter(agreement__in=agreement_ids)
-    for agreement, organization, start, end, superseded_at in rows.values_list(
-        "agreement", "organization", "start", "end", "superseded_at"
-    ):
+    fields = ("agreement", "organization", "start", "end", "superseded_at", "agreement__tariff")
+    rows = Appointment.objects.filter(agreement__in=agreement_ids).values_list(*fields)
+    book = None
+    for agreement, organization, start, end, superseded_at, code in rows:
         span = Span.of(start, end)
         if superseded_at:
-            span = Span(start, min(span.last, CENTRAL.day_of(superseded_at)))
+            book = book or tariff_book()
+            span = Span(start, min(span.last, book.clock(code).day_of(superseded_at)))
         spans[agreement, organization].append(span)
     return spans
+
+
+def nominations_on(agreement_ids: Collection[int], day: date) -> dict[int, list[Nomination]]:
+    """Each nomination that has stood for the day, in the order that they replaced one another."""
+    rows = list(nominations_during(agreement_ids, Span(day, day)).order_by("-automatic", "arrived_at", "pk"))
+    served = served_spans({row.agreement_id for row in rows if row.marketer_id})
+    found: dict[int, list[Nomination]] = {pk: [] for pk in agreement_ids}
+    for row in rows:
+        earlier = found[row.agreement_id]
+        if row.marketer_id and _outside([day], served[row.agreement_id, row.marketer_id]):
+            earlier[:] = [other for other in earlier if other.automatic and not row.automatic]
+        else:
+            earlier.append(row)
+    return found
+
+
+def newest_nomination_ids(agreement_ids: Collection[int]) -> dict[int, int]:
+    """For `Request.last_seen`. Ask for these before the quantities that will be shown with them."""
+    rows = Nomination.objects.filter(agreement__in=agreement_ids).values_list("agreement").annotate(Max("pk"))
+    return dict.fromkeys(agreement_ids, 0) | dict(rows)
+
+
+def calendar() -> Calendar:
+    return Calendar(dict(HolidayEdit.objects.values_list("day", "name")))
+
+
+def timetables(at: datetime) -> Timetables:
+    return Timetables(tariff_book(), calendar(), at)
 
 
 def _outside(days: Sequence[date], spans: Sequence[Span]) -> list[date]:

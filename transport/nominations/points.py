@@ -1,0 +1,80 @@
+"""Delivery points: transportation agreements with the terms and parties that they have on each day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from transport.agreements.models import Appointment, Terms
+from transport.agreements.queries import overlapping
+from transport.gas_day import Span
+from transport.tables import IN_FORCE
+from transport.tariffs.rules import TariffBook
+
+
+class Party(NamedTuple):
+    id: int
+    name: str
+
+
+class Service(NamedTuple):
+    """A run of days on which an agreement's terms stay the same."""
+
+    agreement_id: int
+    number: str
+    tariff: str
+    customer: Party
+    point: Party
+    span: Span
+    max_daily_dk: Decimal | None
+    other_arrangements: bool
+    marketers: Sequence[tuple[Span, Party]]  # shippers before agents
+
+    def marketers_on(self, day: date) -> list[Party]:
+        return [party for span, party in self.marketers if day in span]
+
+    def shipper_on(self, day: date) -> Party:
+        """The shipper, else the agent, else the customer, who then ships its own gas."""
+        return next(iter(self.marketers_on(day)), self.customer)
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    service: Service
+    days: Sequence[date]
+
+
+def services(book: TariffBook, terms: QuerySet[Terms], span: Span) -> list[Service]:
+    """The transportation service among these terms during the span, by agreement number. Two queries."""
+    codes = {version.code for version in book if version.nominations}
+    terms = terms.filter(IN_FORCE, overlapping(span), agreement__tariff__in=codes)
+    appointments = Appointment.objects.filter(
+        IN_FORCE, overlapping(span), agreement__in=terms.values("agreement")
+    )
+    marketers: dict[int, list[tuple[Span, Party]]] = {}
+    for pk, start, end, organization, name in appointments.order_by("-role").values_list(
+        "agreement", "start", "end", "organization", "organization__name"
+    ):
+        marketers.setdefault(pk, []).append((Span.of(start, end), Party(organization, name)))
+    rows = terms.order_by("agreement__number", "start").values_list(
+        "agreement", "agreement__number", "agreement__tariff", "agreement__customer", "agreement__customer__name",
+        "receipt_point", "receipt_point__name", "start", "end", "max_daily_dk", "other_arrangements",
+    )  # fmt: skip
+    return [
+        Service(
+            pk,
+            number,
+            code,
+            Party(customer, name),
+            Party(point, place),
+            days,
+            most,
+            any_day,
+            marketers.get(pk, ()),
+        )
+        for pk, number, code, customer, name, point, place, start, end, most, any_day in rows
+        if (days := span.overlap(Span.of(start, end)))
+    ]
