@@ -20,6 +20,7 @@ from transport.tariffs.rules import TariffBook, misfits
 from transport.tariffs.schema import TariffVersion
 
 SHIPPED = Path(__file__).with_name("shipped")
+EXAMPLE = SHIPPED / "example-daily-cash-out.toml"
 
 
 def shipped_sources() -> list[str]:
