@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from django.db import models
 from django.db.models import Q
 
@@ -22,7 +24,7 @@ class Notice(models.Model):
     answerer = models.ForeignKey(Organization, models.PROTECT, null=True, related_name="+")
     escalates_at = models.DateTimeField(null=True)
     call_list_at = models.DateTimeField(null=True)  # when the contacts ran out
-    replaced_at = models.DateTimeField(null=True)  # a later notice took its place
+    replaced_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         indexes = [
@@ -100,6 +102,22 @@ class Delivery(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["due_at"], condition=Q(state="waiting"), name="delivery_waiting")]
+
+    @property
+    def still_wanted(self) -> bool:
+        """False once the user, contact or webhook that it is for has been removed."""
+        if self.webhook and self.webhook.removed_at:
+            return False
+        if self.user and self.user.is_active:
+            return True
+        return not self.contact.removed_at if self.contact else not self.user
+
+    @property
+    def recipient(self) -> str:
+        if self.contact:
+            return f"{self.contact.name} ({self.address})"
+        # A webhook's path may hold its owner's secret.
+        return f"Webhook at {urlsplit(self.address).hostname}" if self.webhook_id else self.address
 
 
 class Attempt(models.Model):

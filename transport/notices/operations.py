@@ -10,6 +10,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q
 
 from transport.actors import CLIENTS, STAFF, Actor, Role
+from transport.notices.escalation import reach_contacts, start_escalating
 from transport.notices.models import Channel, Delivery, InboxItem, Notice, Webhook
 from transport.parties.models import User
 
@@ -38,6 +39,8 @@ class Message:
     secret_link: str = ""  # mailed only; a path or a whole address
     data: Mapping[str, Any] = field(default_factory=dict)  # JSON for webhooks and the API
     answerer_id: int | None = None  # the organization asked to acknowledge
+    escalates: bool = False  # through the answerer's contacts to the call list, until it does
+    contact_ids: Collection[int] = ()  # round-the-clock contacts who get it at once
 
 
 def notify(at: datetime, messages: Message | Iterable[Message]) -> list[Notice]:
@@ -58,6 +61,12 @@ def mark_read(actor: Actor, at: datetime, notice_ids: Collection[int] | None = N
     """Marks these notices as read in the actor's own inbox, or all of them."""
     unread = InboxItem.objects.filter(user=actor.user_id or 0, read_at=None)
     (unread if notice_ids is None else unread.filter(notice__in=notice_ids)).update(read_at=at)
+
+
+def mark_replaced(successors: Mapping[int, int]) -> None:
+    """By the earlier notice's id. It stops escalating, and its links lead to the later one."""
+    earlier = [Notice(pk=pk, replaced_by_id=later, escalates_at=None) for pk, later in successors.items()]
+    Notice.objects.bulk_update(earlier, ["replaced_by", "escalates_at"], batch_size=500)
 
 
 def _not_yet_stored(messages: Sequence[Message]) -> list[Message]:
@@ -91,6 +100,9 @@ def _store(at: datetime, messages: Sequence[Message]) -> list[Notice]:
         ]
     InboxItem.objects.bulk_create(items, batch_size=BATCH)
     Delivery.objects.bulk_create(deliveries, batch_size=BATCH)
+    stored = list(zip(messages, notices, strict=True))
+    reach_contacts(at, {notice.pk: message.contact_ids for message, notice in stored if message.contact_ids})
+    start_escalating(at, [notice for message, notice in stored if message.escalates])
     return notices
 
 

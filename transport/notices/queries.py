@@ -1,12 +1,87 @@
-from django.db.models import QuerySet
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
 
-from transport.actors import Actor
-from transport.notices.models import InboxItem
+from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
+
+from transport.actors import Actor, Role
+from transport.notices.models import Contact, Delivery, DeliveryState, InboxItem, Notice, Webhook
+from transport.notices.rules import OVERDUE, URGENT_OVERDUE
+from transport.refusals import Forbidden, NotFound
 
 
 def inbox(actor: Actor) -> QuerySet[InboxItem]:
-    return InboxItem.objects.filter(user=actor.user_id or 0).select_related("notice").order_by("-notice_id")
+    items = InboxItem.objects.filter(user=actor.user_id or 0)
+    return items.select_related("notice__acknowledgement", "notice__agreement").order_by("-notice_id")
 
 
 def unread_count(actor: Actor) -> int:
     return inbox(actor).filter(read_at=None).count()
+
+
+def visible_notices(actor: Actor) -> QuerySet[Notice]:
+    """Those in the actor's inbox, and those that its organization must answer, even from before it joined."""
+    own = Q(Exists(InboxItem.objects.filter(user=actor.user_id or 0, notice=OuterRef("pk"))))
+    if actor.organization_id:
+        own |= Q(answerer=actor.organization_id)
+    return Notice.objects.filter(own).select_related("acknowledgement", "agreement").order_by("-pk")
+
+
+def get_notice(actor: Actor, pk: int) -> Notice:
+    notice = visible_notices(actor).filter(pk=pk).first()
+    if notice is None:
+        raise NotFound
+    return notice
+
+
+def outbox(actor: Actor) -> QuerySet[Delivery]:
+    if not actor.is_staff:
+        raise Forbidden
+    return Delivery.objects.select_related("notice", "contact", "user", "webhook").order_by("-pk")
+
+
+def overdue(at: datetime) -> Q:
+    """For deliveries. It needs no worker, so it also tells of a dead one."""
+    urgent = Q(notice__urgent=True, queued_at__lt=at - URGENT_OVERDUE)
+    return Q(state=DeliveryState.WAITING) & (urgent | Q(queued_at__lt=at - OVERDUE))
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    overdue: int
+    urgent: int  # of the overdue ones
+    never_tried: int  # the worker or the broker is down
+    since: datetime | None
+
+
+def backlog(at: datetime) -> Backlog:
+    return Backlog(
+        **Delivery.objects.filter(overdue(at)).aggregate(
+            overdue=Count("pk"),
+            urgent=Count("pk", filter=Q(notice__urgent=True)),
+            never_tried=Count("pk", filter=Q(failures=0)),
+            since=Min("queued_at"),
+        )
+    )
+
+
+def contacts_by_organization(organization_ids: Collection[int]) -> dict[int, list[Contact]]:
+    found = defaultdict(list)
+    for contact in Contact.objects.filter(organization__in=organization_ids, removed_at=None).order_by(
+        "rank", "pk"
+    ):
+        found[contact.organization_id].append(contact)
+    return dict(found)
+
+
+def visible_contacts(actor: Actor) -> QuerySet[Contact]:
+    contacts = Contact.objects.filter(removed_at=None).order_by("organization", "rank", "pk")
+    return contacts if actor.is_staff else contacts.filter(organization=actor.organization_id or 0)
+
+
+def visible_webhooks(actor: Actor) -> QuerySet[Webhook]:
+    webhooks = Webhook.objects.filter(removed_at=None).select_related("organization").order_by("-pk")
+    if actor.has(Role.GAS_SUPPLY):
+        return webhooks
+    return webhooks.filter(organization=actor.organization_id or 0)

@@ -1,0 +1,12 @@
+from django.utils import timezone
+
+from portal.celery import app
+from transport.notices.sending import send_due
+
+
+@app.task
+def send() -> None:
+    send_due(timezone.now)
+
+
+SCHEDULE = {"send-notices": {"task": send.name, "schedule": 3}}

@@ -1,0 +1,94 @@
+"""What orders allow, for many agreements in a few queries."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import F, Min, Q, QuerySet, Sum
+
+from transport.agreements.queries import on_day, terms_by_agreement
+from transport.curtailments.limits import DayLimit, Window, excess_on_hours, hourly_rates
+from transport.curtailments.models import PipelinePenalty, Restriction, Ruling
+from transport.gas_day import HOUR, Span
+from transport.metering.queries import use_by_hour
+from transport.quantities import ZERO
+from transport.tables import IN_FORCE
+from transport.tariffs.queries import tariff_book
+
+Limits = dict[int, dict[date, DayLimit]]
+
+
+def restrictions_during(span: Span) -> QuerySet[Restriction]:
+    """Those that bind. A drill's do not."""
+    not_ended = Q(last_day=None) | Q(last_day__gte=span.first)
+    return Restriction.objects.filter(IN_FORCE, not_ended, first_day__lte=span.last, order__drill=False)
+
+
+def limits_by_day(agreement_ids: Collection[int], span: Span, *, judged: bool = True) -> Limits:
+    """Only agreements and days under an order are keys. Without `judged`, part days are left undecided."""
+    rows = restrictions_during(span).filter(agreement__in=agreement_ids)
+    limits = limits_under(rows, span)
+    return _with_part_days_judged(limits) if judged else limits
+
+
+def limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
+    rows = list(restrictions.annotate(name=F("order__name"), code=F("agreement__tariff")))
+    if not rows:
+        return {}
+    book = tariff_book()
+    order_ids = {row.name: row.order_id for row in rows}
+    first_days, penalties = _whole_orders(order_ids.values(), {row.agreement_id for row in rows})
+    windows: dict[tuple[int, str], list[Window]] = defaultdict(list)
+    days: dict[int, set[date]] = defaultdict(set)
+    for row in rows:
+        windows[row.agreement_id, row.code].append(Window(row.name, row.allowed_dk, row.from_at, row.until_at))
+        days[row.agreement_id].update(span.overlap(Span.of(row.first_day, row.last_day)) or ())
+    limits: Limits = defaultdict(dict)
+    for (pk, code), own in windows.items():
+        clock = book.clock(code)
+        for day in sorted(days[pk]):
+            if found := hourly_rates(own, day, clock):
+                name, rates = found
+                key = (order_ids[name], pk)
+                limits[pk][day] = DayLimit(
+                    name, key[0], first_days[key], penalties.get(key), clock.start(day), rates
+                )
+    return dict(limits)
+
+
+def _whole_orders(
+    order_ids: Iterable[int], agreement_ids: Collection[int]
+) -> tuple[dict[tuple[int, int], date], dict[tuple[int, int], Decimal]]:
+    """First day and pipeline penalty, by order and agreement."""
+    asked = IN_FORCE & Q(order__in=list(order_ids), agreement__in=agreement_ids)
+    firsts = Restriction.objects.filter(asked).values_list("order", "agreement").annotate(Min("first_day"))
+    sums = PipelinePenalty.objects.filter(asked).values_list("order", "agreement").annotate(Sum("amount"))
+    return (
+        {(order, agreement): day for order, agreement, day in firsts},
+        {(order, agreement): amount for order, agreement, amount in sums},
+    )
+
+
+def _with_part_days_judged(limits: Limits) -> Limits:
+    parts = [(pk, day, limit) for pk, days in limits.items() for day, limit in days.items() if limit.part_day]
+    if not parts:
+        return limits
+    ids = {pk for pk, _, _ in parts}
+    span = Span(min(day for _, day, _ in parts), max(day for _, day, _ in parts))
+    from_at = min(limit.starts_at for _, _, limit in parts)
+    until_at = max(limit.starts_at + len(limit.rates) * HOUR for _, _, limit in parts)
+    used = use_by_hour(ids, from_at, until_at)
+    terms = terms_by_agreement(ids, span)
+    rulings = Ruling.objects.filter(IN_FORCE, agreement__in=ids, gas_day__range=(span.first, span.last))
+    ruled = {(ruling.order_id, ruling.agreement_id, ruling.gas_day): ruling for ruling in rulings}
+    for pk, day, limit in parts:
+        in_force = on_day(terms.get(pk, ()), day)
+        firm = (in_force and in_force.firm_daily_dk) or ZERO
+        excess = excess_on_hours(limit.hours_in_force(), used.get(pk, {}), firm, len(limit.rates))
+        if excess is not None:
+            limits[pk][day] = replace(limit, excess_dk=excess, judged_by="hourly reads")
+        elif ruling := ruled.get((limit.order_id, pk, day)):
+            limits[pk][day] = replace(limit, excess_dk=ruling.excess_dk, judged_by="staff", note=ruling.reason)
+    return limits
