@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
@@ -13,7 +15,7 @@ class Order(models.Model):
 
     name = models.TextField()
     drill = models.BooleanField(default=False)
-    from_file = models.BooleanField(default=False)
+    from_file = models.BooleanField(default=False)  # until a step in the portal changes it
     cause = models.TextField(blank=True, default="")
     state = models.TextField(blank=True, default="")
     points = models.ManyToManyField(ReceiptPoint, related_name="+")
@@ -28,6 +30,10 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def live_at(self, at: datetime) -> bool:
+        """In force, or yet to begin."""
+        return not self.cancelled_at and (self.until_at is None or at < self.until_at)
 
 
 class Step(models.TextChoices):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import F, Min, Q, QuerySet, Sum
@@ -18,6 +18,14 @@ from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
 Limits = dict[int, dict[date, DayLimit]]
+
+
+def not_over(at: datetime) -> Q:
+    return IN_FORCE & (Q(until_at=None) | Q(until_at__gt=at))
+
+
+def holding_at(at: datetime) -> Q:
+    return not_over(at) & Q(from_at__lte=at)
 
 
 def restrictions_during(span: Span) -> QuerySet[Restriction]:
@@ -43,7 +51,9 @@ def limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
     windows: dict[tuple[int, str], list[Window]] = defaultdict(list)
     days: dict[int, set[date]] = defaultdict(set)
     for row in rows:
-        windows[row.agreement_id, row.code].append(Window(row.name, row.allowed_dk, row.from_at, row.until_at))
+        windows[row.agreement_id, row.code].append(
+            Window(row.name, row.allowed_dk, row.from_at, row.until_at)
+        )
         days[row.agreement_id].update(span.overlap(Span.of(row.first_day, row.last_day)) or ())
     limits: Limits = defaultdict(dict)
     for (pk, code), own in windows.items():
@@ -90,5 +100,7 @@ def _with_part_days_judged(limits: Limits) -> Limits:
         if excess is not None:
             limits[pk][day] = replace(limit, excess_dk=excess, judged_by="hourly reads")
         elif ruling := ruled.get((limit.order_id, pk, day)):
-            limits[pk][day] = replace(limit, excess_dk=ruling.excess_dk, judged_by="staff", note=ruling.reason)
+            limits[pk][day] = replace(
+                limit, excess_dk=ruling.excess_dk, judged_by="staff", note=ruling.reason
+            )
     return limits

@@ -370,8 +370,8 @@ class Migration(migrations.Migration):
                 ('created_at', models.DateTimeField(db_index=True)),
                 ('escalates_at', models.DateTimeField(null=True)),
                 ('call_list_at', models.DateTimeField(null=True)),
-                ('replaced_at', models.DateTimeField(null=True)),
                 ('agreement', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('replaced_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.notice')),
             ],
         ),
         migrations.CreateModel(

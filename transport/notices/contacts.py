@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
-from transport.actors import CLIENTS, Actor, Role
+from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
 from transport.notices.models import Contact
 from transport.notices.queries import visible_contacts
@@ -18,15 +18,19 @@ MOST_CONTACTS = 20
 
 
 def get_organization(actor: Actor, pk: int) -> Organization:
-    found = Organization.objects.filter(pk=pk).first() if actor.is_staff or actor.organization_id == pk else None
+    found = (
+        Organization.objects.filter(pk=pk).first() if actor.is_staff or actor.organization_id == pk else None
+    )
     if found is None:
         raise NotFound
     return found
 
 
 @transaction.atomic
-def add_contact(actor: Actor, at: datetime, organization_id: int, name: str, email: str, phone: str) -> Contact:
-    actor.require(*CLIENTS, Role.GAS_SUPPLY)
+def add_contact(
+    actor: Actor, at: datetime, organization_id: int, name: str, email: str, phone: str
+) -> Contact:
+    actor.require(Role.CUSTOMER, Role.GAS_SUPPLY)
     organization = get_organization(actor, organization_id)
     name, email, phone = " ".join(name.split()), email.strip().lower(), " ".join(phone.split())
     refuse_if_any(_problems(name, email, phone))
@@ -63,7 +67,7 @@ def move_contact_up(actor: Actor, at: datetime, pk: int) -> Contact:
 
 
 def _own(actor: Actor, pk: int) -> Contact:
-    actor.require(*CLIENTS, Role.GAS_SUPPLY)
+    actor.require(Role.CUSTOMER, Role.GAS_SUPPLY)
     contact = visible_contacts(actor).filter(pk=pk).first()
     if contact is None:
         raise NotFound

@@ -26,7 +26,11 @@ def delivery_for(token: str, at: datetime) -> Delivery:
         delivery = deliveries.filter(pk=int(_signer().unsign(token))).first()
     except BadSignature:
         delivery = None
-    if delivery is None or not delivery.still_wanted or at > (delivery.sent_at or delivery.due_at) + LINK_LIFE:
+    if (
+        delivery is None
+        or not delivery.still_wanted
+        or at > (delivery.sent_at or delivery.due_at) + LINK_LIFE
+    ):
         raise NotFound("This link is incomplete or no longer works.")
     return delivery
 

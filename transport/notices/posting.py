@@ -61,8 +61,12 @@ def post(url: str, secret: str, body: bytes, at: datetime, *, private: bool) -> 
             # To the address that was checked: a second look-up could give another.
             connection.sock = socket.create_connection((min(addresses, key=_is_ipv6), port), SECONDS)
             if secure:
-                connection.sock = ssl.create_default_context().wrap_socket(connection.sock, server_hostname=host)
-            status = _exchange(connection, (parts.path or "/") + (parts.query and f"?{parts.query}"), body, headers)
+                connection.sock = ssl.create_default_context().wrap_socket(
+                    connection.sock, server_hostname=host
+                )
+            status = _exchange(
+                connection, (parts.path or "/") + (parts.query and f"?{parts.query}"), body, headers
+            )
     except (OSError, HTTPException, ValueError) as error:
         return Result(False, f"The webhook could not be reached: {error}")
     if 300 <= status < 400:

@@ -94,7 +94,9 @@ def _webhook_batch(now: Clock) -> bool:
     def attempt(delivery: Delivery) -> Result:
         hook = delivery.webhook
         assert hook
-        result = post(hook.url, hook.secret, payload(delivery), at, private=private or not hook.organization_id)
+        result = post(
+            hook.url, hook.secret, payload(delivery), at, private=private or not hook.organization_id
+        )
         if not result.succeeded and at - delivery.queued_at > WEBHOOK_PATIENCE:
             return Result(False, f"{result.detail} Given up after {WEBHOOK_PATIENCE.days} days.", final=True)
         return result

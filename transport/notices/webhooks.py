@@ -106,4 +106,6 @@ def _audit(actor: Actor, at: datetime, verb: str, webhook: Webhook) -> None:
 def _tell_owner(at: datetime, webhook: Webhook, verb: str, body: str) -> None:
     if webhook.organization_id:
         subject = f"Your webhook at {urlsplit(webhook.url).hostname} was {verb}"
-        notify(at, Message(f"webhook.{verb}", subject, body, PAGE, organization_ids=[webhook.organization_id]))
+        notify(
+            at, Message(f"webhook.{verb}", subject, body, PAGE, organization_ids=[webhook.organization_id])
+        )
