@@ -31,12 +31,15 @@ from portal.pages.kit import (
     Table,
     TextField,
 )
+from portal.pages.kit.charts import Chart, Gauge, Projection, Series, received_and_used
 from portal.pages.kit.lists import DayFilter
 from portal.templatetags.figures import dk, dollars, gas_day, imbalance
 from portal.urls import urlpatterns as product
 from transport.actors import EVERYONE, Role
 from transport.agreements.access import visible_agreements
+from transport.gas_day import month_span
 from transport.refusals import Forbidden, Problem, Refusal
+from transport.tariffs.queries import tariff_book
 
 DAYS = [
     {"day": date(2025, 1, 1), "used": Decimal("900.0"), "note": "=1+1"},
@@ -150,6 +153,29 @@ class Close(ActionView):
             raise Refusal("It is too early.")
 
 
+class Charts(Page):
+    public = True
+    title = "Charts"
+
+    def get_blocks(self):
+        days = list(month_span(date(2025, 1, 1)))
+        used = [None if n == 9 or n > 20 else 800 + n * 37 % 400 for n in range(31)]
+        ahead = [None if n < 21 else 900 + n * 53 % 200 for n in range(31)]
+        low, high = ([value and value + spread for value in ahead] for spread in (-150, 150))
+        forecast = [Series("Used", used), Series("Forecast", ahead, "dashed", low=low, high=high)]
+        expected = Projection(Decimal(-3600), Decimal(30000), Decimal(-5000), Decimal(600))
+        tiers = tariff_book().version("ND-81", date(2025, 1, 1)).cash_out
+        return [
+            Row(
+                [
+                    Card("Imbalance", Gauge(tiers, Decimal(-1420), Decimal(20000), expected)),
+                    Card("By day", received_and_used(days, [950] * 15 + [1100] * 16, used, {days[4]})),
+                ]
+            ),
+            Card("Ahead", Chart("Use ahead", [f"Jan {day.day}" for day in days], forecast)),
+        ]
+
+
 class Undeclared(Page):
     pass
 
@@ -161,5 +187,6 @@ urlpatterns = [
     path("sample/enter/", Enter.as_view(), name="enter"),
     path("sample/close/", Close.as_view(), name="close"),
     path("sample/undeclared/", Undeclared.as_view()),
+    path("sample/charts/", Charts.as_view()),
     *product,
 ]
