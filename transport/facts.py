@@ -13,6 +13,7 @@ from transport.tables import Fact
 
 Row = TypeVar("Row", bound=Fact)
 
+MOST_DOLLARS = 1_000_000_000
 MOST_REASON = 1000  # characters
 
 

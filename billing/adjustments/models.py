@@ -68,6 +68,7 @@ class ChargeWaiver(Fact):
     agreement = models.ForeignKey(Agreement, models.PROTECT, related_name="+")
     month = models.DateField()
     charge = models.TextField()
+    amount = models.DecimalField(**DOLLARS, null=True)  # None: all of it
     reason = models.TextField()
 
     class Meta:

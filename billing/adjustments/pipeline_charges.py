@@ -18,7 +18,7 @@ from transport.audit.operations import Event, audit
 from transport.batches import Outcome
 from transport.changes.operations import mark_changed
 from transport.curtailments.models import PipelinePenalty, Restriction
-from transport.facts import MOST_REASON, check_day, check_number, check_text, store_facts
+from transport.facts import MOST_DOLLARS, MOST_REASON, check_day, check_number, check_text, store_facts
 from transport.gas_day import Span
 from transport.parties.models import Organization
 from transport.quantities import ZERO
@@ -26,7 +26,6 @@ from transport.refusals import NotFound, Problem, Refusal, refuse_if_any
 from transport.tables import IN_FORCE, lock
 
 KEEPERS = (Role.BILLING, Role.GAS_SUPPLY)
-MOST_DOLLARS = 1_000_000_000
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,15 +1,22 @@
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
 
-from billing.adjustments.models import LocalTax, PipelineCharge
-from transport.agreements.models import Appointment
+from billing.adjustments.models import LocalTax, PipelineCharge, ShareWaiver
+from billing.charges.inputs import Tax
+from billing.charges.sharing import PassedCharge, PipelineShare, share_charge
+from transport.agreements.models import Agreement, Appointment
 from transport.agreements.queries import overlapping, terms_during
-from transport.gas_day import Span
+from transport.balancing.queries import facts_by_day
+from transport.balancing.rules import DayFacts
+from transport.chunks import batched
+from transport.gas_day import DAY, Span
 from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
+
+READ_AT_ONCE = 1000  # agreements, to bound memory at a large receipt point
 
 
 def charges_during(span: Span) -> QuerySet[PipelineCharge]:
@@ -50,15 +57,48 @@ def sharers(charges: Sequence[PipelineCharge]) -> dict[int, list[int]]:
     }
 
 
-def taxes_by_community(until: date) -> dict[str, list[LocalTax]]:
-    """Keyed by the community in lower case, oldest first."""
+def shares_of(
+    charges: Sequence[PipelineCharge], known: Mapping[int, Sequence[DayFacts]] | None = None
+) -> dict[int, dict[int, PipelineShare]]:
+    """By charge and agreement. `known` holds days that the caller has read already."""
+    if not charges:
+        return {}
+    members, known = sharers(charges), known or {}
+    ids = {pk for pks in members.values() for pk in pks}
+    wanted = {charge.gas_day for charge in charges}
+    days = {pk: known[pk] for pk in ids & known.keys()}
+    for others in batched(sorted(ids - known.keys()), READ_AT_ONCE):
+        read = facts_by_day(others, Span(min(wanted), max(wanted)))
+        days |= {pk: [facts for facts in own if facts.day in wanted] for pk, own in read.items()}
+    facts_on = {(pk, facts.day): facts for pk, own in days.items() for facts in own if facts.day in wanted}
+    numbers = dict(Agreement.objects.filter(pk__in=ids).values_list("pk", "number"))
+    waivers = ShareWaiver.objects.filter(IN_FORCE, charge__in=charges)
+    reasons = {(charge, pk): why for charge, pk, why in waivers.values_list("charge", "agreement", "reason")}
+    found = {}
+    for charge in charges:
+        day = charge.gas_day
+        passed = PassedCharge(
+            charge.reference, charge.receipt_point.name, day, charge.kind, charge.direction, charge.amount,
+            charge.firm_amount,
+        )  # fmt: skip
+        there = {numbers[pk]: facts_on.get((pk, day)) or DayFacts(day, None) for pk in members[charge.pk]}
+        shares = share_charge(passed, there)
+        found[charge.pk] = {
+            pk: shares[numbers[pk]]._replace(waived=reasons.get((charge.pk, pk), ""))
+            for pk in members[charge.pk]
+            if numbers[pk] in shares
+        }
+    return found
+
+
+def taxes_during(span: Span) -> dict[str, list[Tax]]:
+    """Keyed by the community in lower case. Each rate runs until its end, or until the next one starts."""
     found = defaultdict(list)
-    for tax in LocalTax.objects.filter(IN_FORCE, start__lte=until).order_by("start", "name"):
-        found[tax.community.lower()].append(tax)
+    following: dict[tuple[str, str], date] = {}
+    for tax in LocalTax.objects.filter(IN_FORCE, start__lte=span.last).order_by("-start", "name"):
+        key = (tax.community.lower(), tax.name.lower())
+        last = min(tax.span.last, following[key] - DAY) if key in following else tax.span.last
+        following[key] = tax.start
+        if days := Span(tax.start, last).overlap(span):
+            found[key[0]].append(Tax(days.first, days.last, tax.community, tax.name, tax.percent))
     return dict(found)
-
-
-def levied_on(taxes: Collection[LocalTax], day: date) -> list[LocalTax]:
-    """Of one community's taxes, oldest first, those in force on `day`."""
-    latest = {tax.name.lower(): tax for tax in taxes if tax.start <= day}
-    return [tax for tax in latest.values() if day in tax.span and tax.percent]

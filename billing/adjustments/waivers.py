@@ -1,15 +1,17 @@
 """Waiving one charge of one month."""
 
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.db import transaction
 
 from billing.adjustments.models import ChargeWaiver
+from billing.charges.inputs import TIERS
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.audit.operations import Event, audit
 from transport.changes.operations import mark_changed
-from transport.facts import MOST_REASON, check_text
+from transport.facts import MOST_DOLLARS, MOST_REASON, check_number, check_text
 from transport.gas_day import month_of, month_span
 from transport.refusals import NotFound, Problem, refuse_if_any
 from transport.tables import IN_FORCE, lock
@@ -22,17 +24,28 @@ NOT_WAIVED = ("undertake", "daily-undertake", "employee-discount", "waiver", "ta
 
 def waivable_charges() -> dict[str, str]:
     riders = {code: rider.name for version in tariff_book() for code, rider in version.riders.items()}
-    return {code: name for code, name in (CHARGES | riders).items() if code not in NOT_WAIVED}
+    names = {TIERS: "Cost of the imbalance tiers"} | CHARGES | riders
+    return {code: name for code, name in names.items() if code not in NOT_WAIVED}
 
 
 @transaction.atomic
 def waive_charge(
-    actor: Actor, at: datetime, agreement: str, month: date, charge: str, reason: str
+    actor: Actor,
+    at: datetime,
+    agreement: str,
+    month: date,
+    charge: str,
+    reason: str,
+    amount: Decimal | None = None,
 ) -> ChargeWaiver:
+    """Up to `amount` dollars of the charge, or all that it comes to."""
     actor.require(Role.BILLING)
     found, month, names = get_agreement(actor, agreement), month_of(month), waivable_charges()
     lock("charge waivers")
     problems = list(check_text(reason, "reason", None, most=MOST_REASON))
+    problems += check_number(amount, "amount", None, least=0, most=MOST_DOLLARS, places=2)
+    if amount == 0:
+        problems.append(Problem("Enter more than 0, or leave it blank to waive the whole charge.", "amount"))
     if charge not in names:
         problems.append(Problem("Choose a charge that can be waived.", "charge"))
     if not found.span.overlap(month_span(month)):
@@ -41,7 +54,7 @@ def waive_charge(
         problems.append(Problem("That charge is waived already.", "charge"))
     refuse_if_any(problems)
     waiver = ChargeWaiver.objects.create(
-        agreement=found, month=month, charge=charge, reason=reason.strip(), recorded_at=at
+        agreement=found, month=month, charge=charge, amount=amount, reason=reason.strip(), recorded_at=at
     )
     audit(
         actor,

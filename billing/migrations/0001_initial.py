@@ -1,3 +1,4 @@
+import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.db.models.functions.text
 from django.db import migrations, models
@@ -13,6 +14,71 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name='OpenMonth',
+            fields=[
+                ('month', models.DateField(primary_key=True, serialize=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Run',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.TextField(choices=[('nightly', 'Nightly'), ('changes', 'Changed facts'), ('requested', 'On request')])),
+                ('night', models.DateField(null=True, unique=True)),
+                ('months', django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None)),
+                ('started_by', models.TextField()),
+                ('started_at', models.DateTimeField(db_index=True)),
+                ('finished_at', models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Draft',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.DateField()),
+                ('first_day', models.DateField()),
+                ('last_day', models.DateField()),
+                ('status', models.TextField(choices=[('ready', 'Draft'), ('estimate', 'Estimate'), ('blocked', 'Blocked'), ('failed', 'Failed')])),
+                ('total', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('used', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('imbalance', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('percent', models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                ('tier', models.PositiveSmallIntegerField(null=True)),
+                ('cash_out', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('tier_cost', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('explanation', models.JSONField(null=True)),
+                ('blockers', models.JSONField(db_default=models.Value([], models.JSONField()))),
+                ('causes', models.JSONField(db_default=models.Value({}, models.JSONField()))),
+                ('fingerprint', models.TextField(db_default='')),
+                ('days_fingerprint', models.TextField(db_default='')),
+                ('changed_at', models.DateTimeField()),
+                ('settled_at', models.DateTimeField()),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='drafts', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='DraftLine',
+            fields=[
+                ('position', models.PositiveIntegerField()),
+                ('charge', models.TextField()),
+                ('label', models.TextField()),
+                ('dk', models.DecimalField(decimal_places=6, max_digits=19, null=True)),
+                ('price', models.DecimalField(decimal_places=12, max_digits=24, null=True)),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('working', models.TextField()),
+                ('formula', models.TextField()),
+                ('cite', models.TextField()),
+                ('tier', models.TextField(blank=True)),
+                ('won', models.TextField(blank=True)),
+                ('estimated', models.BooleanField()),
+                ('pk', models.CompositePrimaryKey('draft', 'position', blank=True, editable=False, primary_key=True, serialize=False)),
+                ('draft', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='lines', to='billing.draft')),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='LocalTax',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -27,6 +93,16 @@ class Migration(migrations.Migration):
             options={
                 'constraints': [models.CheckConstraint(condition=models.Q(('end', None), ('end__gte', models.F('start')), _connector='OR'), name='local_tax_dates_in_order'), models.UniqueConstraint(django.db.models.functions.text.Lower('community'), django.db.models.functions.text.Lower('name'), models.F('start'), condition=models.Q(('superseded_at__isnull', True)), name='local_tax_once')],
             },
+        ),
+        migrations.CreateModel(
+            name='Owed',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.DateField()),
+                ('causes', django.contrib.postgres.fields.ArrayField(base_field=models.TextField(), size=None)),
+                ('possible_causes', django.contrib.postgres.fields.ArrayField(base_field=models.TextField(), size=None)),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='transport.agreement')),
+            ],
         ),
         migrations.CreateModel(
             name='PipelineCharge',
@@ -60,6 +136,20 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Batch',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.DateField()),
+                ('agreement_ids', django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None)),
+                ('queued_at', models.DateTimeField(null=True)),
+                ('done_at', models.DateTimeField(null=True)),
+                ('settled', models.PositiveIntegerField(default=0)),
+                ('blocked', models.PositiveIntegerField(default=0)),
+                ('blockers', models.JSONField(default=list)),
+                ('run', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='batches', to='billing.run')),
+            ],
+        ),
+        migrations.CreateModel(
             name='ShareWaiver',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -78,12 +168,25 @@ class Migration(migrations.Migration):
                 ('superseded_at', models.DateTimeField(null=True)),
                 ('month', models.DateField()),
                 ('charge', models.TextField()),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
                 ('reason', models.TextField()),
                 ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
             ],
             options={
                 'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('month', 'agreement', 'charge'), name='charge_waived_once')],
             },
+        ),
+        migrations.AddIndex(
+            model_name='draft',
+            index=models.Index(condition=models.Q(('status', 'failed')), fields=['month'], name='failed_drafts'),
+        ),
+        migrations.AddConstraint(
+            model_name='draft',
+            constraint=models.UniqueConstraint(fields=('month', 'agreement'), name='one_draft_a_month'),
+        ),
+        migrations.AddIndex(
+            model_name='owed',
+            index=models.Index(fields=['month', 'agreement'], name='owed_by_month'),
         ),
         migrations.AddConstraint(
             model_name='pipelinecharge',
@@ -92,6 +195,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='pipelinecharge',
             constraint=models.CheckConstraint(condition=models.Q(('amount__gte', models.F('firm_amount')), ('firm_amount__gte', 0)), name='pipeline_charge_amounts'),
+        ),
+        migrations.AddIndex(
+            model_name='batch',
+            index=models.Index(condition=models.Q(('done_at', None)), fields=['month'], name='waiting_batches'),
         ),
         migrations.AddConstraint(
             model_name='sharewaiver',

@@ -140,6 +140,34 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='DailyBalance',
+            fields=[
+                ('pk', models.CompositePrimaryKey('agreement', 'gas_day', blank=True, editable=False, primary_key=True, serialize=False)),
+                ('gas_day', models.DateField()),
+                ('used', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('firm', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('burn', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('nominated', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('scheduled', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('received', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('as_scheduled', models.BooleanField()),
+                ('supplied', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('replacement', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('transported', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('sold', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('imbalance', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('carried', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('to_date', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('excess', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('excused', models.BooleanField()),
+                ('estimated', models.BooleanField()),
+                ('allowed', models.DecimalField(decimal_places=1, max_digits=13, null=True)),
+                ('treatment', models.TextField(blank=True)),
+                ('cash_out', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('agreement', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
             name='DailyWeather',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -767,6 +795,19 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Treatment',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('start', models.DateField()),
+                ('end', models.DateField(null=True)),
+                ('kind', models.TextField(choices=[('waive-undelivered', 'Undelivered gas waived'), ('replacement-sales', 'Replacement sales'), ('utility-cut', "The utility's own cut"), ('force-majeure', 'Force majeure')])),
+                ('reason', models.TextField()),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='treatments', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
             name='VersionLine',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -1038,6 +1079,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='terms',
             constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('meter'), models.F('meter'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='meter_one_agreement_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='treatment',
+            constraint=models.CheckConstraint(condition=models.Q(('end', None), ('end__gte', models.F('start')), _connector='OR'), name='treatment_dates_in_order'),
+        ),
+        migrations.AddConstraint(
+            model_name='treatment',
+            constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('agreement'), models.F('agreement'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_treatment_a_day'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='versionline',

@@ -9,6 +9,7 @@ from typing import TypeVar
 from django.db.models import QuerySet
 from django.db.models.functions import Lower
 
+from transport.agreements.queries import terms_during
 from transport.gas_day import Span, month_span
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE
@@ -54,3 +55,19 @@ def weather_of_month(communities: Collection[str], month: date) -> dict[str, Mon
             normal = sum(normals, ZERO)
         found[key] = MonthWeather(community, normal, actual, from_daily, len(days))
     return found
+
+
+def communities_in(month: date) -> list[str]:
+    """Those that an agreement names in the month, or that have weather for it."""
+    span = month_span(month)
+    sources = (
+        DailyWeather.objects.filter(IN_FORCE, day__range=(span.first, span.last)),
+        MonthlyDegreeDays.objects.filter(IN_FORCE, month=month),
+        terms_during(span).exclude(community=""),
+    )
+    names = {
+        name.lower(): name
+        for rows in sources
+        for name in rows.order_by().values_list("community", flat=True).distinct()
+    }
+    return [names[key] for key in sorted(names)]

@@ -1,0 +1,27 @@
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from django.db.models import Max, Q
+
+from billing.prices.models import Price
+from billing.prices.rules import Quote
+from transport.gas_day import Span, month_of, month_span
+from transport.tables import IN_FORCE
+
+
+def quotes_during(series: Collection[str], span: Span) -> dict[str, tuple[Quote, ...]]:
+    """Oldest first: the prices dated in `span`, and those of the last earlier month that has any."""
+    prices = Price.objects.filter(IN_FORCE, series__in=series, date__lte=span.last)
+    wanted = Q(date__gte=span.first)
+    for name, latest in prices.filter(date__lt=span.first).values_list("series").annotate(Max("date")):
+        wanted |= Q(series=name, date__gte=month_of(latest))
+    found = defaultdict(list)
+    for name, day, price in prices.filter(wanted).order_by("date").values_list("series", "date", "price"):
+        found[name].append(Quote(day, price))
+    return {name: tuple(quotes) for name, quotes in found.items()}
+
+
+def quotes_of_month(series: Collection[str], month: date) -> dict[str, tuple[Quote, ...]]:
+    """All that the month's bills can need of these series."""
+    return quotes_during(series, month_span(month))
