@@ -1,7 +1,7 @@
 """What a kind of file declares. Each kind is a module in `portal.files.kinds` with a `KIND`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import MISSING, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 from portal.files.options import Options
 from transport.actors import Actor, Role
 from transport.batches import Outcome
+
+DEFAULT: Any = object()  # whatever the row class has for the field
 
 
 class Type(Enum):
@@ -20,8 +22,13 @@ class Type(Enum):
     DAY = "date"  # date
     MONTH = "month"  # the date of its first day
     INSTANT = "date and time"  # datetime in UTC
+    STAMP = "date, with or without a time"  # for a `Kind.shape`, which decides what it means
+    TIME = "time of day, or date and time"  # likewise
     FLAG = "yes or no"  # bool
     CHOICE = "one of a list"  # a key of `Column.choices`
+
+
+DATES = (Type.DAY, Type.MONTH, Type.INSTANT, Type.STAMP)
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class Column:
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each value with its other spellings
     option: str | None = None  # the field of `Options` that stands in when the file lacks the column
     unit: str | None = None  # "dk": a header that names another unit is refused
-    blank: Any = MISSING
+    blank: Any = DEFAULT
     skip_blank: bool = False  # publishers list dates that have no value: leave that row out, with a note
 
 
@@ -52,6 +59,25 @@ class Layout:
     columns: Sequence[Column]
     examples: Sequence[Sequence[str]] = ()  # rows of the template, a cell for each column
     name: str = ""  # needed where a kind has several
+    one_of: Sequence[Sequence[str]] = ()  # groups of optional columns, of each of which a file needs one
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows of one class, a column at a time. `numbers` are their rows in the file."""
+
+    row: Callable[..., Any]
+    columns: Mapping[str, Sequence[Any]]
+    numbers: Sequence[int]
+    titles: Mapping[str, str]  # each field's heading in the file
+
+
+@dataclass(frozen=True)
+class Shape:
+    """For a kind whose layouts are told apart by their values: the columns to look for, and their sorting."""
+
+    layout: Layout
+    batches: Callable[[Any, Actor], list[Batch]]  # takes a `reader.table.Table`
 
 
 @dataclass(frozen=True)
@@ -66,6 +92,8 @@ class Kind:
     layouts: Sequence[Layout] = ()
     needs: Sequence[str] = ()  # kinds whose records its rows name; if one is refused, this one waits
     options: Sequence[str] = ()  # fields of `Options` that `store` reads, such as "reason"
+    in_order: bool = False  # a later row replaces an earlier one, so another order is another file
+    shape: Shape | None = None
     suffix: str | None = None  # a whole document, such as ".toml": `store` gets [its text] as the rows
     example: str = ""  # a whole document's template
 

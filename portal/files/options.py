@@ -17,4 +17,5 @@ class Options:
     encoding: str = ""
     sheet: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)  # our column's name to the file's header
+    values: Mapping[str, str] = field(default_factory=dict)  # for any column that the file lacks
     again: bool = False
