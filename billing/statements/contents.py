@@ -21,7 +21,7 @@ from transport.gas_day import Span
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
-    """What stands behind the lines and the days. A new field needs a default, for drafts stored without it."""
+    """What stands behind the lines and the days. A new field needs a default, for older drafts."""
 
     tariff: str = ""
     running: bool = False
@@ -35,10 +35,10 @@ class Explanation:
 
     @classmethod
     def of(cls, inputs: MonthInputs, bill: Bill) -> "Explanation":
+        shares = tuple(share for share in inputs.shares if share.charge.gas_day in inputs.span)
         return cls(
             inputs.tariff, inputs.running, bill.notes, bill.warnings, bill.position, bill.cash_out_price,
-            bill.daily_cash_outs, tuple(share for share in inputs.shares if share.charge.gas_day in inputs.span),
-            inputs.periods,
+            bill.daily_cash_outs, shares, inputs.periods,
         )  # fmt: skip
 
     @classmethod

@@ -7,7 +7,7 @@ from transport.tables import DK, DOLLARS
 
 
 class Draft(models.Model):
-    """An agreement's month as its facts stand. It is derived, and is kept up even after the month is issued."""
+    """An agreement's month as its facts stand. It is derived, and kept up even once the month is issued."""
 
     class Status(models.TextChoices):
         READY = "ready", "Draft"

@@ -6,7 +6,7 @@ BALANCING_TOLERANCE: Option[Decimal | None] = Option(
     "balancing-tolerance",
     "Balancing charge tolerance (%)",
     "Once this is set, a tariff with a balancing charge bills it on the month's imbalance beyond this "
-    "percentage, in place of the tiers. It applies to every month that is settled again. Blank keeps the tiers.",
+    "percentage, in place of the tiers. It applies to past months too. Blank keeps the tiers.",
     Decimal,
     None,
     least=0,

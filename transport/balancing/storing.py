@@ -41,12 +41,12 @@ def balance_rows(
 def store_balances(
     month: date, rows: Mapping[int, Sequence[Row]], stored: Mapping[int, str]
 ) -> dict[int, str]:
-    """Makes `rows` each agreement's days of the month. Returns fingerprints, to pass as `stored` next time."""
+    """Makes `rows` each agreement's days of the month. Returns fingerprints: next time's `stored`."""
     template = "\t".join(["%s"] * len(COLUMNS)) + "\n"  # no column holds free text, so none needs escaping
     fingerprints, stale, new = {}, [], []
     for pk, days in rows.items():
         lines = [template % day for day in days]
-        kept = int(stored.get(pk, "0").partition(":")[0])
+        kept = int(stored.get(pk, "").partition(":")[0] or 0)
         fingerprints[pk] = _fingerprint(lines)
         if not kept or _fingerprint(lines[:kept]) != stored[pk]:
             stale.append(pk)
