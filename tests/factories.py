@@ -7,7 +7,9 @@ from zoneinfo import ZoneInfo
 
 from transport.actors import CLIENTS, Actor
 from transport.agreements.models import Agreement, Appointment, Meter, ReceiptPoint, Terms
+from transport.options.models import OptionValue
 from transport.parties.models import Organization, User
+from transport.parties.options import TWO_STEP_FOR_STAFF
 
 SYSTEM = Actor.system("command")
 LONG_AGO = datetime(2012, 1, 1, tzinfo=UTC)
@@ -32,6 +34,8 @@ def make_organization(name, role="customer"):
 def make_user(role, organization=None, **fields):
     if role in CLIENTS:
         organization = make_organization(organization or f"Example {role} {next(_serial)}", role)
+    else:  # so that a test's staff reach their pages with no authenticator app
+        OptionValue.objects.get_or_create(key=TWO_STEP_FOR_STAFF.key, defaults={"text": "no"})
     fields.setdefault("email", f"{role}{next(_serial)}@example.com")
     return User.objects.create(role=role, organization=organization, password="!", **fields)
 

@@ -1,13 +1,15 @@
 """The one restriction on what an actor sees. Pages, the API and exports all go through it."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from datetime import date
 from typing import Any, TypeVar
 
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from transport.actors import MARKETERS, Actor
-from transport.agreements.models import Agreement, Appointment
+from transport.agreements.models import Agreement, Appointment, Terms
+from transport.agreements.queries import Dated, terms_by_agreement
 from transport.gas_day import ALL_DAYS, DAY, EARLIEST_DAY, Span
 from transport.refusals import NotFound
 from transport.tables import IN_FORCE
@@ -90,3 +92,21 @@ def _joined(spans: list[Span]) -> list[Span]:
         else:
             joined.append(span)
     return joined
+
+
+def visible_runs(actor: Actor, agreement: Agreement, rows: Iterable[Dated]) -> list[tuple[Span, Dated]]:
+    """Dated facts, each cut to the days of service that the actor may see."""
+    allowed = [
+        span.overlap(agreement.span) for span in visible_spans(actor, [agreement.pk]).get(agreement.pk, [])
+    ]
+    return [(days, row) for row in rows for span in allowed if span and (days := row.span.overlap(span))]
+
+
+def latest_visible_terms(actor: Actor, agreement_ids: Collection[int], day: date) -> dict[int, Terms]:
+    """Each agreement's terms on `day`, or on the nearest day to it that the actor may see."""
+    spans, found = visible_spans(actor, agreement_ids), {}
+    for pk, rows in terms_by_agreement(spans).items():
+        seen = [(days.first, row) for row in rows for span in spans[pk] if (days := row.span.overlap(span))]
+        if seen:
+            found[pk] = next((row for first, row in reversed(seen) if first <= day), seen[0][1])
+    return found

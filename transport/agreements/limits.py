@@ -84,7 +84,10 @@ def rate_problems(book: TariffBook, code: str, span: Span, rate: Decimal, index:
         elif rate != round(rate, 6):
             yield Problem("Give the rate to at most six decimals.", "rate_per_dk", index=index)
         elif span.days < version.delivery.least_negotiated_days:
-            message = f"A negotiated rate runs for {version.delivery.least_negotiated_days} days or more, not {span.days}."
+            message = (
+                f"A negotiated rate runs for {version.delivery.least_negotiated_days} days or more, "
+                f"not {span.days}."
+            )
             yield Problem(message, "end", index=index)
         else:
             continue

@@ -26,7 +26,7 @@ MeterFacts = dict[str, dict[str, Any]]  # by meter number, then by field
 def meter_facts_of(
     rows: Sequence[AgreementRow], later_rows: Collection[int]
 ) -> tuple[MeterFacts, list[Problem]]:
-    """What the rows say of their meters. A row that starts new days may not alter the meter's earlier ones."""
+    """What the rows say of their meters. A row that starts new days may not alter earlier ones."""
     stored = meters_named(row.meter for row in rows)
     facts: MeterFacts = defaultdict(dict)
     problems = []
@@ -37,8 +37,8 @@ def meter_facts_of(
             held = given.get(name, held)
             if value is not None and held is not None and value != held:
                 message = (
-                    f"Meter {row.meter} has {held} here, for all of its days. Correct that on the meter's page, "
-                    "or give a changed meter a new number."
+                    f"Meter {row.meter} has {held} here, for all of its days. "
+                    "Correct that on the meter's page, or give a changed meter a new number."
                 )
                 problems.append(Problem(message, column, "conflict", index))
             elif held is None:
@@ -121,3 +121,10 @@ def save_point(actor: Actor, at: datetime, pk: int | None, *, name: str, pipelin
         Event("point.saved", f"{'Changed' if pk else 'Added'} receipt point {name}", details=details),
     )
     return point
+
+
+def meter_ids_named(numbers: Collection[str]) -> set[int]:
+    meters = meters_named(numbers)
+    if unknown := [number for number in numbers if number.lower() not in meters]:
+        raise Refusal(f"There is no meter {', '.join(unknown[:10])}.", field="meters")
+    return {meter.pk for meter in meters.values()}

@@ -167,7 +167,10 @@ def _shared_meters(contracts: Mapping[str, tuple[Contract, int]]) -> Iterator[Pr
             ours, theirs = (other, one) if other in contracts else (one, other)
             if ours in contracts and ours not in blamed and (shared := span.overlap(other_span)):
                 blamed.add(ours)
-                message = f"Meter {meter} is on agreement {theirs} on {shared.first}. A meter has one agreement on any day."
+                message = (
+                    f"Meter {meter} is on agreement {theirs} on {shared.first}. A meter has one "
+                    "agreement on any day."
+                )
                 yield Problem(message, "meter", "conflict", contracts[ours][1])
 
 
@@ -189,7 +192,8 @@ def _outcome(plans: Iterable[_Plan], changed_meters: set[str], book: TariffBook)
                 outcome.unchanged += 1
                 if row.start not in starts:
                     message = (
-                        f"{row.agreement} has had these terms since before {row.start}, so this row changes nothing. "
+                        f"{row.agreement} has had these terms since before {row.start}, so this "
+                        "row changes nothing. "
                         f"Its first day, {plan.after.term.first}, can be moved on its page."
                     )
                     outcome.warnings.append(Problem(message, "start", index=index))

@@ -118,5 +118,8 @@ def _problems(
                 (one, other), key=lambda run: -1 if run[1] is None else run[1]
             )
             if earlier.overlap(later):
-                message = f"This overlaps the rate from {earlier.first} to {earlier.last}. Negotiated rates may not overlap."
+                message = (
+                    f"This overlaps the rate from {earlier.first} to {earlier.last}. Negotiated rates "
+                    "may not overlap."
+                )
                 yield Problem(message, "start", "conflict", blamed)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from transport.agreements.timeline import changed_from, fitted, joined, value_on
 from transport.batches import UNSAID, Unsaid, said
@@ -23,19 +24,19 @@ class AgreementRow:
     tariff: str
     meter: str
     start: date
-    end: date | None | Unsaid = UNSAID
-    receipt_point: str | None | Unsaid = UNSAID
-    max_daily_dk: Decimal | None | Unsaid = UNSAID
-    agent: str | None | Unsaid = UNSAID
-    shipper: str | None | Unsaid = UNSAID
-    firm_daily_dk: Decimal | None | Unsaid = UNSAID
-    firm_tariff: str | None | Unsaid = UNSAID
-    meter_cfh: int | None | Unsaid = UNSAID
+    end: date | Unsaid | None = UNSAID
+    receipt_point: str | Unsaid | None = UNSAID
+    max_daily_dk: Decimal | Unsaid | None = UNSAID
+    agent: str | Unsaid | None = UNSAID
+    shipper: str | Unsaid | None = UNSAID
+    firm_daily_dk: Decimal | Unsaid | None = UNSAID
+    firm_tariff: str | Unsaid | None = UNSAID
+    meter_cfh: int | Unsaid | None = UNSAID
     transmission_level: bool | Unsaid = UNSAID
     also_interruptible_sales: bool | Unsaid = UNSAID
     other_arrangements: bool | Unsaid = UNSAID
-    altitude_factor: Decimal | None | Unsaid = UNSAID
-    register_dials: int | None | Unsaid = UNSAID
+    altitude_factor: Decimal | Unsaid | None = UNSAID
+    register_dials: int | Unsaid | None = UNSAID
     community: str | Unsaid = UNSAID
     employee: bool | Unsaid = UNSAID
 
@@ -92,8 +93,8 @@ def amended(contract: Contract | None, rows: Sequence[AgreementRow]) -> Contract
         and (first.customer, first.tariff) != (contract.customer, contract.tariff)
     ):
         message = (
-            f"{first.agreement} is {contract.customer}'s, on {contract.tariff}. A new customer or tariff needs a new "
-            f"agreement; to correct a mistake, give the first day, {contract.term.first}."
+            f"{first.agreement} is {contract.customer}'s, on {contract.tariff}. A new customer or tariff "
+            f"needs a new agreement; to correct a mistake, give the first day, {contract.term.first}."
         )
         raise Refusal(message, field="tariff" if first.customer == contract.customer else "customer")
     _refuse_gaps(contract, rows)
@@ -156,7 +157,7 @@ def _refuse_gaps(contract: Contract | None, rows: Sequence[AgreementRow]) -> Non
         runs.insert(0, (contract.term.first, contract.term.last))
     if contract and rows[-1].start < contract.term.first:
         runs.append((contract.term.first, contract.term.last))
-    for (_, end), (start, _) in zip(runs, runs[1:], strict=False):
+    for (_, end), (start, _) in pairwise(runs):
         if end and end + DAY < start:
             message = (
                 f"{rows[0].agreement} would have no service from {end + DAY} to {start - DAY}. "

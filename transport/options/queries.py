@@ -15,9 +15,13 @@ def option_texts() -> dict[str, str]:
     return dict(OptionValue.objects.values_list("key", "text"))
 
 
-def declared_options(*packages: str) -> list[Option[Any]]:
+def declared_options(*packages: str) -> dict[str, list[Option[Any]]]:
+    """By the heading of the module that declares them: its HEADING, or else its subject's name."""
+    groups: dict[str, list[Option[Any]]] = {}
     modules = [module for package in packages for module in modules_named(package, "options")]
-    found = {
-        item.key: item for module in modules for item in vars(module).values() if isinstance(item, Option)
-    }
-    return list(found.values())
+    for module in sorted(modules, key=lambda module: module.__package__ != __package__):
+        heading = getattr(module, "HEADING", module.__name__.split(".")[1].replace("_", " ").capitalize())
+        groups.setdefault(heading, []).extend(
+            item for item in vars(module).values() if isinstance(item, Option)
+        )
+    return groups

@@ -1,0 +1,26 @@
+from datetime import datetime
+
+from portal.pages.kit import MenuItem, Section, Tab
+from transport.actors import EVERYONE, STAFF, Actor, Role
+from transport.agreements.requests import visible_requests
+
+
+def waiting(actor: Actor, at: datetime) -> int:
+    return visible_requests(actor).filter(decided_at=None).count() if actor.has(Role.GAS_SUPPLY) else 0
+
+
+MENU = [
+    MenuItem("Agreements", "agreements:list", EVERYONE, Section.CUSTOMERS, 10),
+    MenuItem("Receipt points", "agreements:points", STAFF, Section.CUSTOMERS, 30, under="agreements:list"),
+    MenuItem("Meters", "agreements:meters", STAFF, Section.CUSTOMERS, 40, under="agreements:list"),
+    MenuItem(
+        "Service requests",
+        "agreements:requests",
+        [Role.CUSTOMER, *STAFF],
+        Section.CUSTOMERS,
+        50,
+        count=waiting,
+        under="agreements:list",
+    ),
+]
+AGREEMENT_TABS = [Tab("Terms", "agreements:detail", order=0)]
