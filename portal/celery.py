@@ -11,7 +11,7 @@ from typing import Any
 
 import django
 from celery import Celery, Task
-from celery.signals import import_modules
+from celery.signals import import_modules, setup_logging
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
@@ -39,7 +39,6 @@ app.conf.update(
     worker_prefetch_multiplier=1,
     worker_cancel_long_running_tasks_on_connection_loss=False,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
 )
 
 
@@ -60,6 +59,11 @@ def find_tasks(**_: Any) -> None:
     """Runs as a worker or beat starts."""
     django.setup()
     app.conf.beat_schedule = beat_schedule()
+
+
+@setup_logging.connect
+def keep_djangos_logging(**_: Any) -> None:
+    """Celery sets up logging of its own unless this signal has a receiver."""
 
 
 def nudge(task: Task, *args: Any) -> bool:

@@ -87,6 +87,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "portal.middleware.stamp_arrival",
+    "portal.monitoring.requests.observe",
     "django.middleware.security.SecurityMiddleware",
     "portal.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -155,6 +156,8 @@ CACHES = {
 
 EMBEDDED_BROKER = not env.str("REDIS_URL", "")
 BROKER_URL = broker_url(_home) if EMBEDDED_BROKER else env.str("REDIS_URL")
+if not BROKER_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+    raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0, or rediss:// for TLS.")
 
 # With no mail server, notices still show in the portal and `citygate invite` prints its link.
 EMAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
@@ -221,9 +224,21 @@ TIME_ZONE = "America/Chicago"
 USE_TZ = True
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a nomination grid posts a field for each point and day
 
+_log_level = (env.str("CITYGATE_LOG_LEVEL", "") or "warning").upper()
+_log_format = (env.str("CITYGATE_LOG_FORMAT", "") or "text").lower()
+if _log_level not in ("DEBUG", "INFO", "WARNING", "ERROR") or _log_format not in ("text", "json"):
+    raise ImproperlyConfigured(
+        "CITYGATE_LOG_LEVEL must be debug, info, warning or error, and CITYGATE_LOG_FORMAT text or json."
+    )
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "formatters": {
+        "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"()": "portal.monitoring.logs.JsonLines"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
+    "root": {"handlers": ["stderr"], "level": _log_level},
+    # A refused request is routine, and portal.requests has its line.
+    "loggers": {"django": {"handlers": [], "level": _log_level}, "django.request": {"level": "ERROR"}},
 }

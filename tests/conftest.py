@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from importlib.metadata import version
-from importlib.util import find_spec
 from urllib.parse import quote, urlsplit
 
 import hypothesis
@@ -24,6 +23,7 @@ from portal.stack.postgres import Postgres
 from portal.stack.schema import migrate
 from portal.stack.valkey import broker_command
 from tests.factories import LONG_AGO
+from transport.tariffs.operations import install_shipped
 
 hypothesis.settings.register_profile(
     "citygate",
@@ -41,10 +41,7 @@ TEMPLATE_SECONDS = 3600
 
 
 def install_tariffs(**_):
-    if find_spec("transport.tariffs.operations"):
-        from transport.tariffs.operations import install_shipped
-
-        install_shipped(LONG_AGO)
+    install_shipped(LONG_AGO)
 
 
 def migrated_template():

@@ -8,7 +8,7 @@ import secrets
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -103,6 +103,10 @@ class Home:
     def secret_key_file(self) -> Path:
         return self.path / "secret-key"
 
+    @property
+    def serve_record(self) -> Path:
+        return self.path / "run" / "serve.json"
+
     def folder(self, name: str) -> Path:
         """A folder inside the home that only its owner can enter."""
         folder = make_folder(self.path) / name
@@ -115,11 +119,26 @@ class Home:
             make_spare_folder()
         make_folder(self.sockets)
 
+    def tidy_sockets(self) -> None:
+        with suppress(OSError):  # while either server runs, it is not empty
+            self.sockets.rmdir()
+
     def secret_key(self) -> str:
-        if not self.secret_key_file.exists():
-            make_folder(self.path)
-            write_private(self.secret_key_file, secrets.token_urlsafe(50).encode(), replace=False)
-        return self.secret_key_file.read_text().strip()
+        try:
+            if not self.secret_key_file.exists():
+                make_folder(self.path)
+                write_private(self.secret_key_file, secrets.token_urlsafe(50).encode(), replace=False)
+            return self.secret_key_file.read_text().strip()
+        except OSError as error:
+            raise StackError(
+                f"{self.path} cannot be used as Citygate's home: {error.strerror}. "
+                "Set CITYGATE_HOME to a folder that this account can write to."
+            ) from None
+
+    def is_serving(self) -> bool:
+        with suppress(BlockingIOError), self.lock("serve", fcntl.LOCK_EX | fcntl.LOCK_NB):
+            return False
+        return True
 
     @contextmanager
     def lock(self, name: str, how: int = fcntl.LOCK_EX) -> Iterator[None]:

@@ -1,9 +1,13 @@
-"""Watching processes that may or may not be our children."""
+"""Signals, and watching processes that may or may not be our children."""
 
+import signal
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import psutil
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def is_alive(process: psutil.Process) -> bool:
@@ -21,3 +25,21 @@ def wait_until_gone(processes: Iterable[psutil.Process], seconds: float) -> list
     while (left := [process for process in left if is_alive(process)]) and time.monotonic() < deadline:
         time.sleep(0.005)
     return left
+
+
+def interrupt_on_signals() -> None:
+    """Makes SIGTERM and a closed terminal unwind as Ctrl-C does, so that clean-up runs."""
+    for number in STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respects nohup
+            signal.signal(number, signal.default_int_handler)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A second Ctrl-C must not cut short the clean-up that the first began."""
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,39 @@
+"""A log line and a timing for each request."""
+
+import logging
+import time
+from http import HTTPMethod
+
+from django.http import HttpRequest, HttpResponseBase
+from prometheus_client import CollectorRegistry, Histogram
+
+from portal.middleware import Handler
+
+log = logging.getLogger("portal.requests")
+
+THIS_PROCESS = CollectorRegistry()
+SECONDS = Histogram(
+    "citygate_request_seconds",
+    "Time to answer a request.",
+    ["route", "method", "status"],
+    buckets=[0.025, 0.05, 0.1, 0.2, 0.5, 1, 5, 30],
+    registry=THIS_PROCESS,
+)
+
+
+def observe(handle: Handler) -> Handler:
+    """Names the route and never the address, which can hold an invitation's secret."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        started = time.perf_counter()
+        response = handle(request)
+        seconds = time.perf_counter() - started
+        route = request.resolver_match.view_name if request.resolver_match else "none"
+        method = request.method if request.method in HTTPMethod.__members__ else "other"
+        SECONDS.labels(route, method, response.status_code).observe(seconds)
+        fields = {"route": route, "method": method, "status": response.status_code}
+        fields["ms"] = round(seconds * 1000, 1)
+        log.info("%(method)s %(route)s %(status)s in %(ms)s ms", fields, extra={"fields": fields})
+        return response
+
+    return middleware
