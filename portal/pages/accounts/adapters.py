@@ -19,6 +19,12 @@ from transport.parties.models import User
 from transport.parties.options import SSO_TRUSTS_EMAIL
 from transport.parties.queries import needs_two_step
 
+FRESH_SECONDS = 600
+
+
+def just_signed_in(request: HttpRequest) -> bool:
+    return timezone.now().timestamp() - request.session.get("signed_in_at", 0) < FRESH_SECONDS
+
 
 def _record(user: User, action: str, summary: str) -> None:
     audit(user.actor(), timezone.now(), Event(action, summary))
@@ -38,7 +44,12 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)
+        request.session["signed_in_at"] = timezone.now().timestamp()
         _record(user, "user.signed-in", f"{user.email} signed in")
+
+    def is_reauthentication_required(self, **options: Any) -> bool:
+        """A fresh sign-in counts. Someone who uses single sign-on has no password to give again."""
+        return super().is_reauthentication_required(**options) and not just_signed_in(self.request)
 
     def set_password(self, user: User, password: str) -> None:
         super().set_password(user, password)

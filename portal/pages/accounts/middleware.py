@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from allauth.mfa.utils import is_mfa_enabled
+from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -9,6 +10,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRedirect
 
 from portal.api.errors import error_body
+from portal.pages.accounts.adapters import just_signed_in
 from transport.parties.models import User
 from transport.parties.queries import needs_two_step
 from transport.refusals import Problem
@@ -32,4 +34,7 @@ class RequireSecondStep(MiddlewareMixin):
                 error_body([Problem("Set up two-step sign-in first.", code="forbidden")]), status=403
             )
         url = reverse("mfa_activate_totp")
+        if not user.has_usable_password() and not just_signed_in(request):
+            logout(request)  # the set-up wants a fresh sign-in, and single sign-on is their only way
+            url = reverse("account_login")
         return HttpResponseClientRedirect(url) if "HX-Request" in request.headers else redirect(url)
