@@ -6,6 +6,7 @@ from rest_framework.authentication import BaseAuthentication, SessionAuthenticat
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
+from portal.api.arrival import arrival_of
 from transport.parties.models import ApiToken, User
 from transport.parties.tokens import use_token
 from transport.refusals import Refusal
@@ -19,7 +20,7 @@ class BearerToken(BaseAuthentication):
         if scheme.lower() != "bearer":
             raise AuthenticationFailed("Send the header “Authorization: Bearer TOKEN”.")
         try:
-            token = use_token(secret.strip(), request.arrived_at)
+            token = use_token(secret.strip(), arrival_of(request))
         except Refusal as refusal:
             raise AuthenticationFailed(str(refusal)) from None
         return token.user, token

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
+from portal.api.arrival import arrival_of
 from portal.api.schema import Schema
 from portal.api.throttling import RequestsAMinute
 from transport.actors import EVERYONE, Actor, Role
@@ -30,7 +31,7 @@ class Route(GenericAPIView[Any]):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        self.at = request.arrived_at
+        self.at = arrival_of(request)
         self.actor = request.user.actor("api" if request.auth else "page")  # type: ignore[union-attr]
         meter_ids = getattr(request.auth, "meter_ids", None)
         if meter_ids is not None:

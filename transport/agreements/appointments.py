@@ -1,7 +1,6 @@
 """A customer appoints, changes or ends its agent or shipper."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from datetime import date, datetime
 
 from django.db import transaction
@@ -58,7 +57,7 @@ def appoint(
         before = getattr(contracts[agreement.pk], role)
         after = joined(overwritten(before, Span.of(start, None), appointee))
         if after != before:
-            changed[agreement] = replace(contracts[agreement.pk], **{role: after})
+            changed[agreement] = contracts[agreement.pk].with_appointees(role, after)
             former[agreement] = {who.organization for span, who in before.items() if span.last >= start}
     if not changed:
         raise Refusal(f"That changes nothing from {start}.", field="organization")

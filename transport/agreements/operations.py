@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import combinations
+from typing import Any
 
 from django.db import transaction
 
@@ -115,10 +116,10 @@ def _as_first_spelled(rows: Sequence[AgreementRow], stored: Iterable[str]) -> li
 
     def respelled(row: AgreementRow) -> AgreementRow:
         names = {column: name for column in spellings if isinstance(name := getattr(row, column), str)}
-        return replace(
-            row,
-            **{column: spellings[column].setdefault(name.lower(), name) for column, name in names.items()},
-        )  # type: ignore[arg-type]
+        values: dict[str, Any] = {
+            column: spellings[column].setdefault(name.lower(), name) for column, name in names.items()
+        }
+        return replace(row, **values)
 
     return [respelled(row) for row in rows]
 

@@ -81,6 +81,9 @@ class Contract:
     def term(self) -> Span:
         return Span(min(self.provisions).first, max(self.provisions).last)
 
+    def with_appointees(self, role: str, timeline: Mapping[Span, Appointee]) -> "Contract":
+        return replace(self, agent=timeline) if role == "agent" else replace(self, shipper=timeline)
+
 
 def amended(contract: Contract | None, rows: Sequence[AgreementRow]) -> Contract:
     """The contract after one agreement's rows, which are in date order."""
@@ -140,7 +143,7 @@ def _with_row(contract: Contract, row: AgreementRow) -> Contract:
         acting = value_on(timeline, row.start)
         if name != (acting.organization if acting else None):
             timeline = joined(changed_from(timeline, row.start, Appointee(name) if name else None))
-            contract = replace(contract, **{role: timeline})
+            contract = contract.with_appointees(role, timeline)
     return contract
 
 

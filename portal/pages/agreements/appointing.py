@@ -51,12 +51,8 @@ class Appoint(FormPage):
         listed = list(agreements.select_related("customer")[:MOST_LISTED])
         listed += [chosen] if chosen and chosen not in listed else []
         form.fields["agreements"].choices = [(row.pk, f"{row.number} · {row.customer}") for row in listed]  # type: ignore[attr-defined]
-        form.initial |= {
-            "start": tomorrow,
-            "agreements": [
-                row.pk for row in ([chosen] if chosen else listed[:1] if len(listed) == 1 else [])
-            ],
-        }
+        only = listed[0] if len(listed) == 1 else chosen
+        form.initial.update(start=tomorrow, agreements=[only.pk] if only else [])
         return form
 
     def perform(self, data: dict[str, Any]) -> None:

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db.models import QuerySet
 from django.urls import reverse
 from django_filters import ChoiceFilter
@@ -5,7 +7,7 @@ from django_filters import ChoiceFilter
 from portal.pages.kit import AgreementPage, Column, ListPage
 from portal.pages.kit.lists import DayFilter
 from portal.templatetags.figures import when_exactly
-from transport.actors import EVERYONE
+from transport.actors import EVERYONE, Role
 from transport.audit.models import AuditEntry
 from transport.audit.queries import audit_trail
 
@@ -19,7 +21,7 @@ WAYS = [
 
 
 class AuditTrail(ListPage):
-    roles = EVERYONE
+    roles: Sequence[Role] = EVERYONE
     title = "Audit trail"
     lead = "Who did what, and when. Nothing here can be changed or deleted."
     empty = "Nothing has been recorded yet."

@@ -21,6 +21,10 @@ def _field(option: Option[Any]) -> forms.Field:
     return forms.CharField(max_length=500, widget=forms.TextInput(shipped), **common)
 
 
+class SettingsForm(forms.Form):
+    groups: dict[str, list[str]]
+
+
 class Settings(FormPage):
     roles = [Role.ADMIN]
     title = "Settings"
@@ -31,12 +35,15 @@ class Settings(FormPage):
     def by_subject(self) -> dict[str, list[Option[Any]]]:
         return declared_options("transport", "billing")
 
+    def get_initial(self) -> dict[str, Any]:
+        return option_texts()
+
     def get_form(self) -> forms.Form:
-        form = forms.Form(**self.get_form_kwargs() | {"initial": option_texts()})
+        form = SettingsForm(**self.get_form_kwargs())
         form.fields |= {option.key: _field(option) for group in self.by_subject.values() for option in group}
         form.groups = {
             subject: [option.key for option in group] for subject, group in self.by_subject.items()
-        }  # type: ignore[attr-defined]
+        }
         return form
 
     def perform(self, data: dict[str, Any]) -> None:
