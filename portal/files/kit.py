@@ -28,7 +28,7 @@ class Type(Enum):
     CHOICE = "one of a list"  # a key of `Column.choices`
 
 
-DATES = (Type.DAY, Type.MONTH, Type.INSTANT, Type.STAMP)
+DATES = (Type.DAY, Type.MONTH, Type.INSTANT, Type.STAMP, Type.TIME)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Shape:
     """For a kind whose layouts are told apart by their values: the columns to look for, and their sorting."""
 
     layout: Layout
-    batches: Callable[[Any, Actor], list[Batch]]  # takes a `reader.table.Table`
+    batches: Callable[[Any], list[Batch]]  # takes a `reader.table.Table`
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """What the sender says about a file that the file does not say itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,7 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)  # our column's name to the file's header
     values: Mapping[str, str] = field(default_factory=dict)  # for any column that the file lacks
     again: bool = False
+
+    def given(self) -> dict[str, Any]:
+        """Only those that are set, as a load's record keeps them."""
+        return {name: value for name, value in asdict(self).items() if value}

@@ -99,6 +99,14 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='SentFile',
+            fields=[
+                ('sha256', models.TextField(primary_key=True, serialize=False)),
+                ('size', models.BigIntegerField()),
+                ('compressed', models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Tariff',
             fields=[
                 ('code', models.TextField(primary_key=True, serialize=False)),
@@ -477,6 +485,16 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='contacts', to='transport.organization'),
         ),
         migrations.CreateModel(
+            name='ColumnChoice',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.TextField()),
+                ('header', models.TextField()),
+                ('columns', models.JSONField()),
+                ('organization', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='transport.organization')),
+            ],
+        ),
+        migrations.CreateModel(
             name='AuditEntry',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -664,6 +682,36 @@ class Migration(migrations.Migration):
                 ('by', models.TextField()),
                 ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
                 ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='rulings', to='transport.order')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Load',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.TextField()),
+                ('name', models.TextField()),
+                ('options', models.JSONField(default=dict)),
+                ('dry_run', models.BooleanField(default=False)),
+                ('sender', models.TextField()),
+                ('via', models.TextField()),
+                ('sent_at', models.DateTimeField()),
+                ('status', models.TextField(choices=[('waiting', 'Waiting'), ('running', 'Running'), ('checked', 'Checked, not loaded'), ('loaded', 'Loaded'), ('repeated', 'Loaded before'), ('refused', 'Refused')], default='waiting')),
+                ('attempts', models.IntegerField(default=0)),
+                ('stage', models.TextField(blank=True, default='')),
+                ('percent', models.IntegerField(default=0)),
+                ('digest', models.TextField(blank=True, default='')),
+                ('rows', models.IntegerField(default=0)),
+                ('added', models.IntegerField(default=0)),
+                ('corrected', models.IntegerField(default=0)),
+                ('unchanged', models.IntegerField(default=0)),
+                ('notes', models.JSONField(default=list)),
+                ('problems', models.JSONField(default=list)),
+                ('problem_count', models.IntegerField(default=0)),
+                ('preview', models.JSONField(default=dict)),
+                ('repeats', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.load')),
+                ('user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('organization', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+                ('file', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, to='transport.sentfile')),
             ],
         ),
         migrations.CreateModel(
@@ -952,6 +1000,10 @@ class Migration(migrations.Migration):
             model_name='notice',
             index=models.Index(condition=models.Q(('escalates_at__isnull', False)), fields=['escalates_at'], name='notice_escalating'),
         ),
+        migrations.AddConstraint(
+            model_name='columnchoice',
+            constraint=models.UniqueConstraint(fields=('organization', 'kind', 'header'), name='column_choice_unique', nulls_distinct=False),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name='auditentry',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='a192481be711705ee30a47c5bcd176b20829f446', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_4764c', table='transport_auditentry', when='BEFORE')),
@@ -1031,6 +1083,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='ruling',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('order', 'agreement', 'gas_day'), name='one_ruling_a_day'),
+        ),
+        migrations.AddIndex(
+            model_name='load',
+            index=models.Index(condition=models.Q(('status', 'loaded')), fields=['digest'], name='load_digest'),
+        ),
+        migrations.AddIndex(
+            model_name='load',
+            index=models.Index(condition=models.Q(('status__in', ['waiting', 'running'])), fields=['id'], name='load_owed'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='shutoff',
