@@ -16,7 +16,7 @@ from transport.balancing.tiers import slices
 
 QUICK = settings(max_examples=60, deadline=None, derandomize=True)
 DK = st.just(D(0)) | st.integers(0, 30_000).map(lambda tenths: D(tenths) / 10)
-LIMITS = st.builds(Limit, st.sampled_from("XY"), DK, st.none() | DK)
+LIMITS = st.tuples(st.sampled_from("XY"), DK, st.none() | DK).map(lambda fields: Limit(*fields))
 TREATMENTS = st.builds(DayTreatment, st.sampled_from(TreatmentKind), st.just("Agreed"))
 DAYS = st.lists(
     st.tuples(DK, DK, st.none(), st.none() | DK, DK, st.none() | LIMITS, st.none() | TREATMENTS),

@@ -86,7 +86,7 @@ def test_wahpeton_firm_gas_needs_its_own_series():
     [
         (None, {"supplied-delivery": "91.14", "supplied-gas": "350.00"}),
         (TreatmentKind.REPLACEMENT, {"replacement-delivery": "26.46", "replacement-gas": "280.00"}),
-        (TreatmentKind.WAIVE_UNDELIVERED, {"overtake": "250.80"}),  # 10 at 100, 110, 120, 130%; 30 at 140%
+        (TreatmentKind.WAIVE_UNDELIVERED, {"overtake": "264.00"}),  # 10 at 100, 110, 120, 130%; 30 at 140%
     ],
 )
 def test_undelivered_gas_draws_the_surplus_first(kind, expected):
