@@ -32,6 +32,7 @@ class Measured(NamedTuple):
     idle_minutes: int = 0
     notes: Sequence[str] = ()
     estimated: bool = False  # by whoever sent it
+    unread_share: Decimal = ZERO  # of the time, where intervals are missing
 
 
 class MeterDay(NamedTuple):
@@ -62,7 +63,8 @@ def from_intervals(parts: Sequence[tuple[Amount, int, int]], minutes: int) -> Me
         fault = f"{lacking} minutes have no read"
     elif lacking:
         fault = f"{lacking // 60} of its {minutes // 60} hours {'has' if lacking == 60 else 'have'} no read"
-    return Measured("intervals", [part[0] for part in parts], fault, sum(part[2] for part in parts))
+    amounts, idle = [part[0] for part in parts], sum(part[2] for part in parts)
+    return Measured("intervals", amounts, fault, idle, unread_share=Decimal(lacking) / minutes)
 
 
 def from_dial(

@@ -1,0 +1,121 @@
+"""Use and raw reads as one actor may see them, for pages, the API and exports."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from transport.actors import Actor
+from transport.agreements.access import visible_agreements, visible_spans
+from transport.agreements.models import Agreement, Meter, Terms
+from transport.gas_day import Span
+from transport.metering.measuring import measure_days
+from transport.metering.models import DayRead, DialRead, Estimate, HeatingValue, IntervalRead, Read
+from transport.metering.periods import PeriodUse, measure_periods
+from transport.metering.queries import services_in, sites_serving, use_by_hour
+from transport.metering.rules import UNREAD, MeterDay
+from transport.metering.sites import Site, sites_of
+from transport.refusals import NotFound
+from transport.tables import IN_FORCE
+from transport.tariffs.queries import tariff_book
+
+BATCH = 1000
+
+
+class SeenDay(NamedTuple):
+    site: Site
+    gas_day: date
+    use: MeterDay
+
+
+def days_seen(actor: Actor, at: datetime, agreement: Agreement, span: Span) -> list[SeenDay]:
+    """Each day of service that has begun, whether or not it counts."""
+    allowed, sites = _allowed(actor, agreement), sites_serving([agreement.pk], span)
+    measured = measure_days(sites, span)
+    days = [
+        SeenDay(site, day, measured[site.id].get(day, UNREAD))
+        for site, service, _, served in services_in(sites, span, [agreement.pk])
+        for day in Span(served.first, min(served.last, service.clock.day_of(at)))
+        if any(day in each for each in allowed)
+    ]
+    return sorted(days, key=lambda day: day.gas_day)
+
+
+def day_seen(actor: Actor, at: datetime, agreement: Agreement, day: date) -> SeenDay:
+    for found in days_seen(actor, at, agreement, Span(day, day)):
+        return found
+    raise NotFound(f"{agreement} has no gas day {day}.")
+
+
+def hours_seen(actor: Actor, agreement: Agreement, span: Span) -> dict[datetime, Decimal]:
+    allowed, clock = _allowed(actor, agreement), tariff_book().clock(agreement.tariff_id)
+    hours = use_by_hour([agreement.pk], clock.start(span.first), clock.end(span.last))[agreement.pk]
+    return {hour: dk for hour, dk in sorted(hours.items()) if any(clock.day_of(hour) in it for it in allowed)}
+
+
+def periods_seen(actor: Actor, agreement: Agreement, span: Span) -> list[PeriodUse]:
+    allowed = _allowed(actor, agreement)
+    return [
+        part
+        for parts in measure_periods(sites_serving([agreement.pk], span), span).values()
+        for part in parts
+        if part.agreement_id == agreement.pk and any(each.covers(part.period) for each in allowed)
+    ]
+
+
+def _allowed(actor: Actor, agreement: Agreement) -> list[Span]:
+    return visible_spans(actor, [agreement.pk], use_history=True).get(agreement.pk, [])
+
+
+def raw_reads(day: SeenDay) -> list[Read]:
+    """Every read that the day has had, superseded ones too, in order of time and then of arrival."""
+    clock = day.site.on(day.gas_day).clock
+    start, end = clock.start(day.gas_day), clock.end(day.gas_day)
+
+    def history(model: type[Read], key: str, **during: Any) -> QuerySet[Any]:
+        # Asked for apart, so that each half uses its own partial index.
+        reads = model._default_manager.filter(meter=day.site.id, **during)
+        return reads.filter(IN_FORCE).union(reads.filter(~IN_FORCE), all=True).order_by(key, "id")
+
+    return [
+        *history(DayRead, "gas_day", gas_day=day.gas_day),
+        *history(IntervalRead, "start_at", start_at__gte=start, start_at__lt=end),
+        *history(DialRead, "read_at", read_at__range=(start, end)),
+    ]
+
+
+def estimates_of(day: SeenDay) -> QuerySet[Estimate]:
+    return Estimate.objects.filter(meter=day.site.id, gas_day=day.gas_day).order_by("-id")
+
+
+def counted_days(actor: Actor, span: Span) -> Iterator[tuple[str, str, SeenDay]]:
+    """Meter, agreement and day, a batch of meters at a time. Staff also get days outside any agreement."""
+    numbers = dict(visible_agreements(actor).values_list("pk", "number"))
+    allowed = visible_spans(actor, list(numbers), use_history=True)
+    meters = Meter.objects.order_by("number")
+    if not actor.is_staff:
+        meters = meters.filter(pk__in=Terms.objects.filter(IN_FORCE, agreement__in=numbers).values("meter"))
+    ids = list(meters.values_list("pk", flat=True))
+    for index in range(0, len(ids), BATCH):
+        sites = sites_of(ids[index : index + BATCH])
+        measured = measure_days(sites, span)
+        for pk in ids[index : index + BATCH]:
+            for day, it in sorted(measured[pk].items()):
+                agreement = sites[pk].on(day).agreement_id or 0
+                if it.dk is not None and (
+                    actor.is_staff or any(day in s for s in allowed.get(agreement, ()))
+                ):
+                    yield sites[pk].number, numbers.get(agreement, ""), SeenDay(sites[pk], day, it)
+
+
+def visible_heating_values(actor: Actor) -> QuerySet[HeatingValue]:
+    """Superseded ones too. A client sees those of its own agreements' receipt points."""
+    values = HeatingValue.objects.select_related("receipt_point").order_by(
+        "-date", "receipt_point__name", "-id"
+    )
+    if actor.is_staff:
+        return values
+    own = Terms.objects.filter(IN_FORCE, agreement__in=visible_agreements(actor))
+    return values.filter(receipt_point__in=own.values("receipt_point"))
