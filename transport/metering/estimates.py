@@ -33,7 +33,7 @@ def registered_dk(day: MeterDay) -> Decimal | None:
 
 
 def from_similar_days(day: date, days: Mapping[date, MeterDay]) -> Proposal | None:
-    """The mean of recent sound days, on the same weekday if there are enough. Hours that were read are kept."""
+    """The mean of recent sound days, of the same weekday if there are enough. Hours that were read stand."""
     earlier = ((each, days.get(each, UNREAD)) for each in Span(day - LOOK_BACK, day - DAY))
     sound = {each: it.dk for each, it in earlier if it.dk is not None and not it.estimated and not it.flag}
     similar = [each for each in sound if each.weekday() == day.weekday()][-SAME_WEEKDAYS:]

@@ -8,14 +8,15 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from transport.actors import CLIENTS, Actor, Role
-from transport.agreements.access import get_agreement
+from transport.agreements.access import get_agreement, visible_agreements
 from transport.agreements.models import Agreement
 from transport.agreements.queries import appointments_by_agreement, terms_during
 from transport.audit.operations import Event, audit
 from transport.changes.operations import mark_changed
-from transport.gas_day import DAY, HOUR, Span
+from transport.gas_day import CENTRAL, DAY, HOUR, Span
 from transport.metering.models import DayRead, DialRead, IntervalRead, Outage, Read
 from transport.metering.options import SILENT_AFTER_HOURS, TELL_CUSTOMERS_OF_SILENCE
+from transport.metering.sites import transportation_clocks
 from transport.notices.operations import Message, notify
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
@@ -44,10 +45,7 @@ class Telemetry:
 
 def telemetry(at: datetime, agreement_ids: Collection[int] | None = None) -> list[Telemetry]:
     """The longest silent first. An estimate does not end a silence."""
-    book, limit = tariff_book(), option(SILENT_AFTER_HOURS)
-    clocks = {
-        code: book.clock(code) for code in book.codes if book.nearest(code, at.date()).is_transportation
-    }
+    clocks, limit = transportation_clocks(at.date()), option(SILENT_AFTER_HOURS)
     terms = terms_during(Span(at.date() - 2 * DAY, at.date() + DAY)).filter(agreement__tariff__in=clocks)
     if agreement_ids is not None:
         terms = terms.filter(agreement__in=agreement_ids)
@@ -116,12 +114,21 @@ def alert_silent_meters(at: datetime) -> int:
         more = [f"and {len(new) - MOST_LISTED:,} more"] if len(new) > MOST_LISTED else []
         subject = f"Meter {new[0].meter} is silent" if len(new) == 1 else f"{len(new):,} meters are silent"
         body = "\n".join(lines[:MOST_LISTED] + more)
-        notify(at, Message("meter.silent", subject, body, "/meters/silent/", roles=[Role.GAS_SUPPLY]))
+        notify(at, Message("meter.silent", subject, body, "/metering/silent/", roles=[Role.GAS_SUPPLY]))
     return len(new)
 
 
-def open_outages() -> QuerySet[Outage]:
-    return Outage.objects.filter(closed_at=None)
+def visible_outages(actor: Actor, at: datetime) -> QuerySet[Outage]:
+    """Open warnings and suspensions, for those who serve the agreement now."""
+    outages = (
+        Outage.objects.filter(closed_at=None).select_related("agreement").order_by("suspended_from", "pk")
+    )
+    today = CENTRAL.day_of(at)
+    return (
+        outages
+        if actor.is_staff
+        else outages.filter(agreement__in=visible_agreements(actor, Span(today, today + DAY)))
+    )
 
 
 def _locked(actor: Actor, at: datetime, agreement_id: int) -> tuple[Agreement, Outage | None, date]:
@@ -129,7 +136,7 @@ def _locked(actor: Actor, at: datetime, agreement_id: int) -> tuple[Agreement, O
     agreement = get_agreement(actor, agreement_id)
     lock(f"outage:{agreement.pk}")
     today = tariff_book().clock(agreement.tariff_id).day_of(at)
-    return agreement, open_outages().filter(agreement=agreement).first(), today
+    return agreement, visible_outages(actor, at).filter(agreement=agreement).first(), today
 
 
 @transaction.atomic
@@ -144,7 +151,7 @@ def warn_of_suspension(actor: Actor, at: datetime, agreement_id: int, remedy_by:
     if not reason.strip():
         raise Refusal("Say what is wrong, so that the customer can put it right.", field="reason")
     outage = Outage.objects.create(agreement=agreement, warned_at=at, remedy_by=remedy_by, reason=reason)
-    body = f"The telemetry is out. Unless it works again by the end of gas day {remedy_by}, service may be suspended."
+    body = f"Unless the telemetry works again by the end of gas day {remedy_by}, service may be suspended."
     _announce(
         actor, at, outage, today, "warned", f"Service to {agreement} may be suspended", f"{body}\n\n{reason}"
     )
@@ -159,7 +166,7 @@ def suspend_service(actor: Actor, at: datetime, agreement_id: int, first: date) 
     if outage.suspended_from:
         raise Refusal(f"Service is already suspended from {outage.suspended_from}.")
     if first < (earliest := earliest_suspension(outage, today)):
-        message = f"The customer has until {outage.remedy_by}, and a day under way stands. Choose {earliest} or later."
+        message = f"Choose {earliest} or later: after the day in the warning, and after the day under way."
         raise Refusal(message, field="first")
     outage.suspended_from = first
     outage.save(update_fields=["suspended_from"])

@@ -87,6 +87,12 @@ def _without_gaps(served: list[Service]) -> list[Service]:
     return services + idle(first, LATEST_DAY, served[-1])
 
 
+def transportation_clocks(day: date) -> dict[str, GasClock]:
+    """By code, the tariffs whose meters must report daily."""
+    book = tariff_book()
+    return {code: book.clock(code) for code in book.codes if book.nearest(code, day).is_transportation}
+
+
 def agreement_spans(sites: Mapping[int, Site], spans: Mapping[int, Span]) -> dict[int, Span]:
     """The agreements' days that these meters' days belong to, as `mark_changed` takes them."""
     found: dict[int, Span] = {}

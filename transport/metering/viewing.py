@@ -1,6 +1,6 @@
 """Use and raw reads as one actor may see them, for pages, the API and exports."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,11 +10,11 @@ from django.db.models import QuerySet
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements, visible_spans
 from transport.agreements.models import Agreement, Meter, Terms
-from transport.gas_day import Span
+from transport.gas_day import DAY, Span, month_of
 from transport.metering.measuring import measure_days
-from transport.metering.models import DayRead, DialRead, Estimate, HeatingValue, IntervalRead, Read
+from transport.metering.models import DayRead, DialRead, Estimate, Exchange, HeatingValue, IntervalRead, Read
 from transport.metering.periods import PeriodUse, measure_periods
-from transport.metering.queries import services_in, sites_serving, use_by_hour
+from transport.metering.queries import days_by_agreement, services_in, sites_serving, use_by_hour
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Site, sites_of
 from transport.refusals import NotFound
@@ -22,6 +22,7 @@ from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
 BATCH = 1000
+MOST_DAYS_AT_ONCE = 366
 
 
 class SeenDay(NamedTuple):
@@ -65,6 +66,37 @@ def periods_seen(actor: Actor, agreement: Agreement, span: Span) -> list[PeriodU
     ]
 
 
+def last_day_seen(actor: Actor, agreement: Agreement, today: date) -> date:
+    """Today, or the last day before it that the actor may see."""
+    ends = (min(span.last, today) for span in _allowed(actor, agreement) if span.first <= today)
+    return min(max(ends, default=today), agreement.span.last)
+
+
+def recent_use(actor: Actor, agreement_ids: Collection[int], last: date) -> dict[int, dict[date, MeterDay]]:
+    """The days that count in the month of `last`, or in the week before it if that reaches further."""
+    allowed = visible_spans(actor, agreement_ids, use_history=True)
+    span = Span(min(month_of(last), last - 6 * DAY), last)
+    return {
+        pk: {
+            day: it
+            for day, it in days.items()
+            if it.dk is not None and any(day in each for each in allowed.get(pk, ()))
+        }
+        for pk, days in days_by_agreement(agreement_ids, span).items()
+    }
+
+
+def exchanges_seen(actor: Actor, agreement: Agreement) -> list[Exchange]:
+    allowed, sites = _allowed(actor, agreement), sites_serving([agreement.pk], agreement.span)
+    found = []
+    for exchange in Exchange.objects.filter(IN_FORCE, meter__in=sites).order_by("-exchanged_at"):
+        site = sites[exchange.meter_id]
+        day = site.day_of(exchange.exchanged_at)
+        if actor.is_staff or (site.on(day).agreement_id == agreement.pk and any(day in it for it in allowed)):
+            found.append(exchange)
+    return found
+
+
 def _allowed(actor: Actor, agreement: Agreement) -> list[Span]:
     return visible_spans(actor, [agreement.pk], use_history=True).get(agreement.pk, [])
 
@@ -90,8 +122,8 @@ def estimates_of(day: SeenDay) -> QuerySet[Estimate]:
     return Estimate.objects.filter(meter=day.site.id, gas_day=day.gas_day).order_by("-id")
 
 
-def counted_days(actor: Actor, span: Span) -> Iterator[tuple[str, str, SeenDay]]:
-    """Meter, agreement and day, a batch of meters at a time. Staff also get days outside any agreement."""
+def counted_days(actor: Actor, span: Span) -> Iterator[tuple[str, SeenDay]]:
+    """With the agreement's number, a batch of meters at a time. Staff also get days outside any agreement."""
     numbers = dict(visible_agreements(actor).values_list("pk", "number"))
     allowed = visible_spans(actor, list(numbers), use_history=True)
     meters = Meter.objects.order_by("number")
@@ -107,7 +139,7 @@ def counted_days(actor: Actor, span: Span) -> Iterator[tuple[str, str, SeenDay]]
                 if it.dk is not None and (
                     actor.is_staff or any(day in s for s in allowed.get(agreement, ()))
                 ):
-                    yield sites[pk].number, numbers.get(agreement, ""), SeenDay(sites[pk], day, it)
+                    yield numbers.get(agreement, ""), SeenDay(sites[pk], day, it)
 
 
 def visible_heating_values(actor: Actor) -> QuerySet[HeatingValue]:

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 from tests.factories import SYSTEM, central, day
 from transport.gas_day import CENTRAL, DAY, Span
-from transport.metering.operations import record_heating_values, record_reads
+from transport.metering.heating import record_heating_values
+from transport.metering.operations import record_reads
 from transport.metering.queries import days_by_agreement, reasons_by_day, use_by_day
 from transport.metering.rows import DayRow, DialRow, HeatingValueRow, IntervalRow
 

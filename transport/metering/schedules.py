@@ -1,0 +1,153 @@
+"""Meter tests: when they fall due, who pays, and what billing owes after one."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Max, Min, Q, QuerySet
+
+from transport.actors import Actor
+from transport.agreements.access import restrict
+from transport.agreements.models import Terms
+from transport.gas_day import DAY, Span, add_months, month_span
+from transport.metering.estimates import TOLERANCE_PERCENT
+from transport.metering.models import MeterTest, MeterTestRequest
+from transport.metering.operations import days_text
+from transport.metering.sites import agreement_spans, sites_of, transportation_clocks
+from transport.quantities import plain
+from transport.tables import IN_FORCE
+
+NOTICE = 14 * DAY
+REVISION_WITHIN = 30 * DAY
+ON_SCHEDULE_WITHIN = 30 * DAY  # a test this close to its due date is the scheduled one
+CALIBRATION_MONTHS, FLOW_TEST_MONTHS = 12, 60
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    last_tested: date | None
+    calibration_due: date
+    flow_test_due: date
+
+    @property
+    def on_schedule_from(self) -> date:
+        return min(self.calibration_due, self.flow_test_due) - ON_SCHEDULE_WITHIN
+
+    def is_early(self, day: date) -> bool:
+        return day < self.on_schedule_from
+
+
+@dataclass(frozen=True, slots=True)
+class DueTest:
+    agreement_id: int
+    agreement: str
+    customer: str
+    schedule: Schedule
+    requested_for: date | None
+
+    @property
+    def next_on(self) -> date:
+        return min(self.schedule.calibration_due, self.schedule.flow_test_due, self.requested_for or date.max)
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    """Days of one agreement that a test corrected. Their revised statements are due by `due_on`."""
+
+    test_id: int
+    span: Span
+    tested_on: date
+    due_on: date
+
+
+def schedules(meter_ids: Collection[int]) -> dict[int, Schedule]:
+    """A flow test calibrates too. An untested meter counts from its first day of service."""
+    terms = Terms.objects.filter(IN_FORCE, meter__in=meter_ids)
+    tests = MeterTest.objects.filter(IN_FORCE, meter__in=meter_ids).values_list("meter")
+    tested = dict(tests.annotate(Max("tested_on")))
+    flow_tested = dict(tests.filter(kind=MeterTest.Kind.FLOW).annotate(Max("tested_on")))
+    return {
+        pk: Schedule(
+            tested.get(pk),
+            add_months(tested.get(pk, start), CALIBRATION_MONTHS),
+            add_months(flow_tested.get(pk, start), FLOW_TEST_MONTHS),
+        )
+        for pk, start in terms.values_list("meter").annotate(Min("start"))
+    }
+
+
+def tests_due(actor: Actor, today: date) -> list[DueTest]:
+    """Transportation meters in service, and any other whose customer asked for a test. The soonest first."""
+    asked = dict(open_requests(actor).values_list("agreement", "wanted_on"))
+    now = Span(today, today)
+    wanted = Q(agreement__tariff__in=transportation_clocks(today)) | Q(agreement__in=asked)
+    terms = terms_during(now).filter(wanted, agreement__in=visible_agreements(actor, now))
+    rows = list(terms.values_list("agreement", "agreement__number", "agreement__customer__name", "meter"))
+    by_meter = schedules([row[3] for row in rows])
+    due = [DueTest(pk, number, name, by_meter[meter], asked.get(pk)) for pk, number, name, meter in rows]
+    return sorted(due, key=lambda test: (test.next_on, test.agreement))
+
+
+def revisions_due(agreement_ids: Collection[int]) -> dict[int, list[Revision]]:
+    meters = Terms.objects.filter(IN_FORCE, agreement__in=agreement_ids).values("meter")
+    tests = list(MeterTest.objects.filter(IN_FORCE, meter__in=meters).exclude(corrects_from=None))
+    sites = sites_of({test.meter_id for test in tests}) if tests else {}
+    wanted, found = set(agreement_ids), defaultdict(list)
+    for test in tests:
+        for pk, span in agreement_spans(
+            sites, {test.meter_id: test.corrects} if test.corrects else {}
+        ).items():
+            if pk in wanted:
+                found[pk].append(Revision(test.pk, span, test.tested_on, test.tested_on + REVISION_WITHIN))
+    return dict(found)
+
+
+def customer_paid_tests(agreement_ids: Collection[int], month: date) -> dict[int, list[MeterTest]]:
+    """The month's tests whose cost, `customer_pays`, falls to the customer."""
+    days = month_span(month)
+    tests = MeterTest.objects.filter(
+        IN_FORCE, agreement__in=agreement_ids, tested_on__range=(days.first, days.last), customer_pays__gt=0
+    )
+    found = defaultdict(list)
+    for test in tests.order_by("tested_on", "pk"):
+        found[test.agreement_id].append(test)
+    return dict(found)
+
+
+def visible_tests(actor: Actor) -> QuerySet[MeterTest]:
+    tests = MeterTest.objects.filter(IN_FORCE).select_related("agreement__customer", "meter", "request")
+    return restrict(tests, actor, "tested_on").order_by("-tested_on", "-pk")
+
+
+def open_requests(actor: Actor) -> QuerySet[MeterTestRequest]:
+    requests = MeterTestRequest.objects.filter(closed_at=None).select_related("agreement__customer", "meter")
+    return restrict(requests, actor, "wanted_on").order_by("wanted_on")
+
+
+def who_pays(request: MeterTestRequest) -> str:
+    if request.off_schedule:
+        return "No test is due then, so the customer pays for it unless the meter is more than 2% out."
+    return "A test is due then, so the utility pays for it."
+
+
+def error_text(error_percent: Decimal) -> str:
+    if not error_percent:
+        return "exact"
+    return f"{plain(abs(error_percent))}% {'fast' if error_percent > 0 else 'slow'}"
+
+
+def verdict(test: MeterTest) -> str:
+    found = f"The meter was {error_text(test.error_percent)}"
+    if test.corrects:
+        due = test.tested_on + REVISION_WITHIN
+        return (
+            f"{found}. Use for {days_text(test.corrects)} is corrected; revised statements are due by {due}."
+        )
+    if abs(test.error_percent) > TOLERANCE_PERCENT:
+        return f"{found}. No earlier gas day is affected."
+    paid = (
+        "" if test.customer_pays is None else f" The customer pays ${test.customer_pays:,.2f} for the test."
+    )
+    return f"{found}, which is within 2%, so past reads stand.{paid}"
