@@ -9,8 +9,9 @@ from decimal import Decimal
 from django.db.models import Max, Min, Q, QuerySet
 
 from transport.actors import Actor
-from transport.agreements.access import restrict
+from transport.agreements.access import restrict, visible_agreements
 from transport.agreements.models import Terms
+from transport.agreements.queries import terms_during
 from transport.gas_day import DAY, Span, add_months, month_span
 from transport.metering.estimates import TOLERANCE_PERCENT
 from transport.metering.models import MeterTest, MeterTestRequest

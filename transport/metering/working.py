@@ -45,14 +45,16 @@ def conversion(amount: Amount, factors: Factors) -> str:
         pressure = units.pressure_factor(amount.pressure_psig, altitude)
         text += f" × {figure(pressure, 6)} for {figure(amount.pressure_psig)} psig at this altitude"
     if amount.temperature_f is not None:
-        text += f" × {figure(units.temperature_factor(amount.temperature_f), 6)} for {figure(amount.temperature_f)} °F"
+        temperature = units.temperature_factor(amount.temperature_f)
+        text += f" × {figure(temperature, 6)} for {figure(amount.temperature_f)} °F"
     if amount.supercompressibility is not None:
         text += f" × {figure(amount.supercompressibility)} supercompressibility"
-    return f"{text} × {figure(btu)} Btu per cf ÷ {figure(units.BTU_PER_DK / units.CUBIC_FEET[amount.unit])} = {dk}"
+    divisor = units.BTU_PER_DK / units.CUBIC_FEET[amount.unit]
+    return f"{text} × {figure(btu)} Btu per cf ÷ {figure(divisor)} = {dk}"
 
 
 def working(day: MeterDay) -> list[str]:
-    """The steps from the day's reads to its decatherms. A day that is estimated or does not count has none."""
+    """The steps from the day's reads to its decatherms. An estimate has none."""
     if day.measured is None or day.dk is None or day.method:
         return []
     amounts = day.measured.amounts

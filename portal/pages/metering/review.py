@@ -60,7 +60,7 @@ class QueueForm(DaysForm):
 class Queue(ListPage):
     roles = STAFF
     title = "Reads to review"
-    lead = "A day that does not count holds up its statement. A suspicious day is billed as read unless you estimate it."
+    lead = "A day that does not count holds up its statement. A suspicious day is billed as read."
     empty = "Nothing needs review in these days."
     filter_form = QueueForm
     columns = [

@@ -51,7 +51,7 @@ def outage_callout(outage: Outage, actions: Sequence[Link] = ()) -> Callout:
         return Callout(
             title, f"No gas is scheduled until the telemetry works again. {outage.reason}", "bad", actions
         )
-    text = f"Its telemetry must work again by the end of gas day {figures.day(outage.remedy_by)}. {outage.reason}"
+    text = f"Its telemetry must work by the end of {figures.day(outage.remedy_by)}. {outage.reason}"
     return Callout(f"Service to {outage.agreement} may be suspended", text, "warn", actions)
 
 
@@ -161,7 +161,7 @@ class FirstDayForm(forms.Form):
 
 class Suspend(OutageStep):
     title = "Suspend service"
-    lead = "No gas is scheduled from this day until you resume service. The customer, agent and shipper are told."
+    lead = "No gas is scheduled until you resume service. The customer, agent and shipper are told."
     form_class = FirstDayForm
     submit_label = "Suspend service"
     success_message = "The suspension is recorded."

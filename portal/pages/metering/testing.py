@@ -83,7 +83,7 @@ class Records(ListPage):
 class Due(ListPage):
     roles = STAFF
     title = "Tests due"
-    lead = "Transportation meters are calibrated yearly and flow tested every five years. Customers' requests are here too."
+    lead = "Transportation meters are calibrated yearly and flow tested every five years."
     empty = "No transportation meter is in service."
 
     def get_rows(self) -> Sequence[DueTest]:
@@ -188,7 +188,7 @@ class RecordForm(forms.Form):
     onset = DayField(
         label="The error began on",
         required=False,
-        help_text="Only if known. Otherwise an error above 2% is corrected from midway since the last test.",
+        help_text="If unknown, an error above 2% is corrected from midway since the last test.",
     )
     cost = DollarsField(
         label="Cost of the test", min_value=0, required=False, help_text="Billed only if the meter passes."
@@ -259,7 +259,8 @@ class RequestTest(MeteringPage, FormPage):
     def get_blocks(self) -> Sequence[Block]:
         meter = nearest_terms([self.agreement.pk], self.today)[self.agreement.pk].meter_id
         free_from = figures.day(schedules([meter])[meter].on_schedule_from)
-        text = f"The utility pays for a test from {free_from}. Before then the customer pays, unless the meter is more than 2% out."
+        text = f"The utility pays for a test from {free_from}."
+        text += " Before then the customer pays, unless the meter is more than 2% out."
         return [Callout("Who pays", text)]
 
     def perform(self, data: dict[str, Any]) -> Any:

@@ -7,13 +7,15 @@ from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils import dateformat
 
 from portal.pages.kit import Block, Button, Card, Column, DayField, Link, ListPage, Stat, Stats, Table
+from portal.pages.kit.charts import Chart, Series
 from portal.pages.metering.shared import MeteringPage, days_label, sentence, status, url
 from portal.templatetags import figures
 from transport.actors import EVERYONE
 from transport.agreements.access import visible_agreements
-from transport.gas_day import CENTRAL, DAY, Span, month_of
+from transport.gas_day import CENTRAL, DAY, HOUR, Span, month_of
 from transport.metering.viewing import (
     MOST_DAYS_AT_ONCE,
     SeenDay,
@@ -169,7 +171,10 @@ class DailyUse(UsePage):
         )
 
     def _chart(self) -> Block:
-        raise NotImplementedError
+        labels = [f"{day.gas_day:%b} {day.gas_day.day}" for day in self.days]
+        estimated = {at for at, day in enumerate(self.days) if day.use.estimated}
+        used = Series("Used", [day.use.dk for day in self.days], estimated=estimated)
+        return Card("Use by gas day", Chart("Gas used, by gas day", labels, [used]))
 
 
 PERIOD_COLUMNS = [
@@ -200,7 +205,7 @@ class HourlyUse(UsePage):
         return [
             Column("Hour starting", lambda row: row[0], lambda at: figures.when(at, self.clock)),
             Column("Gas day", lambda row: self.clock.day_of(row[0]), figures.gas_day, link=self._day_url),
-            Column("Used", lambda row: round(row[1], 6), lambda dk: f"{dk:,.3f}", unit="dk", numeric=True),
+            Column("Used", lambda row: round(row[1], 6), _thousandths, unit="dk", numeric=True),
         ]
 
     def _day_url(self, row: tuple[datetime, Decimal]) -> str:
@@ -210,4 +215,20 @@ class HourlyUse(UsePage):
         return [Button("By day", url("use", self.agreement.pk))]
 
     def get_blocks(self) -> Sequence[Block]:
-        raise NotImplementedError
+        if not self.hours:
+            return []
+        count = (max(self.hours) - min(self.hours)) // HOUR + 1
+        hours = [max(self.hours) - back * HOUR for back in reversed(range(min(count, MOST_HOURS_DRAWN)))]
+        chart = Chart(
+            "Gas used, by hour",
+            [dateformat.format(hour.astimezone(self.clock.zone), "M j, g a") for hour in hours],
+            [Series("Used", [self.hours.get(hour) for hour in hours])],
+            heading=f"Hour starting ({self.clock.label})",
+            format=_thousandths,
+        )
+        note = "The chart shows the last month. The table and its CSV have every hour."
+        return [Card("Use by hour", chart, note=note if count > MOST_HOURS_DRAWN else "")]
+
+
+def _thousandths(dk: Decimal | None) -> str:
+    return figures.MISSING if dk is None else f"{dk:,.3f}"
