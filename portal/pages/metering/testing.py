@@ -157,7 +157,8 @@ class Record(Page):
         ]
         blocks: list[Block] = [Card("The test", Facts(facts), note=verdict(test))]
         if days := test.corrects:
-            use = f"{url('use', test.agreement_id)}?first={max(days.first, days.last - 365 * DAY)}&last={days.last}"
+            first = max(days.first, days.last - 365 * DAY)
+            use = f"{url('use', test.agreement_id)}?first={first}&last={days.last}"
             correction = [
                 ("Gas days", Link(days_label(days.first, days.last), use)),
                 (

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.urls import reverse
 from django.utils import dateformat
 
 from portal.pages.kit import Block, Button, Card, Column, DayField, Link, ListPage, Stat, Stats, Table
@@ -70,7 +69,7 @@ class Overview(ListPage):
     def get_actions(self) -> Sequence[Link]:
         if not self.actor.is_staff:
             return []
-        return [Button("Upload reads", reverse("files:upload") + "?kind=reads", primary=True)]
+        return [Button("Upload reads", "/files/upload/?kind=reads", primary=True)]
 
 
 class DaysForm(forms.Form):

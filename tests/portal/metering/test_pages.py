@@ -104,7 +104,7 @@ def test_a_day_before_an_agents_time_does_not_exist(client, agreement):
 
 def test_the_export_holds_complete_days_that_the_actor_may_see(agreement):
     make_appointment(agreement, "Agent", start="2025-01-02")
-    load("heating-values", "Receipt Point,Date,Btu/cf\nPierre,12/1/2024,1100\n", NOW)
+    load("heating-values", "receipt_point,date,btu_per_cf\nPierre,2024-12-01,1100\n", NOW)
     send(daily("2024-12-31", [10, 20, 30], "Mcf") + intervals("2025-01-03 09:00", [1]))
 
     def exported(actor, month):

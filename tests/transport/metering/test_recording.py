@@ -24,7 +24,7 @@ from transport.metering.queries import use_by_day
 from transport.metering.rows import IntervalRow
 from transport.quantities import round_dk
 from transport.refusals import Forbidden, Refusal
-from transport.tariffs.operations import load_tariffs
+from transport.tariffs.operations import load_tariffs, shipped_sources
 
 pytestmark = pytest.mark.django_db
 
@@ -78,7 +78,8 @@ def test_every_problem_is_listed_and_nothing_is_stored():
         send(rows)
     assert {problem.index: problem.field for problem in refusal.value.problems} == {
         1: "quantity", 2: "quantity", 3: "quantity", 4: "quantity", 5: "meter", 6: "unit", 7: "gas_day",
-        8: "temperature_f", 9: "temperature_f", 10: "start", 11: "minutes", 12: "start", 14: "start", 15: "end",
+        8: "temperature_f", 9: "temperature_f", 10: "start", 11: "minutes", 12: "start", 14: "start",
+        15: "end",
     }  # fmt: skip
     assert not DayRead.objects.exists()
 
@@ -138,7 +139,9 @@ def test_a_heating_value_marks_the_days_and_periods_that_it_converts():
 
 
 def test_a_meters_day_follows_its_tariffs_clock():
-    load_tariffs(SYSTEM, NOW, EASTERN)
+    example = next(text for text in shipped_sources() if 'code = "EXAMPLE-DAILY"' in text)
+    eastern = example.replace('Chicago", starts_at = 09', 'New_York", starts_at = 07')
+    load_tariffs(SYSTEM, NOW, eastern.replace("EXAMPLE-DAILY", "EAST-1"))
     agreement = make_agreement(tariff="EAST-1")
     send(intervals("2025-01-10 06:00", [1] * 24))  # 7:00 in New York
     assert dk(agreement, "2025-01-10") == ["24.0"]
