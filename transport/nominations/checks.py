@@ -15,6 +15,7 @@ from transport.agreements.access import visible_agreements, visible_spans
 from transport.agreements.models import Agreement, Terms
 from transport.agreements.queries import on_day, terms_during
 from transport.gas_day import DAY, Span
+from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetable, elapsed_flow, flow_starts, when
 from transport.nominations.models import Cut, Nomination
 from transport.nominations.queries import Schedules, nominated_by_day, nominations_on, timetables
@@ -99,6 +100,7 @@ class _Facts:
         self.terms: dict[int, list[Terms]] = defaultdict(list)
         for row in terms_during(span).filter(agreement__in=ids):
             self.terms[row.agreement_id].append(row)
+        self.suspended = suspended_spans(ids, span)
         self._flows: dict[date, tuple[dict[int, list[Nomination]], dict[int, list[Cut]]]] = {}
 
     @cached_property
@@ -169,6 +171,10 @@ class _Facts:
                 message = f"{in_dk(request.dk)} is above {number}'s maximum of {in_dk(terms.max_daily_dk)} a day{since}."
                 yield Problem(message, "dk", "over_maximum")
                 break
+        for span in self.suspended.get(item.agreement.pk, ()):
+            if request.dk and (days := span.overlap(request.span)):
+                message = f"{number}'s service is suspended on {in_days(days)}, until its telemetry is repaired."
+                yield Problem(message, "begin", "suspended")
 
     def overwrites(self, item: Item, automatic: bool) -> Iterator[Problem]:
         request = item.request

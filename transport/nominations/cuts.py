@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 
-from transport.agreements.models import Terms
-from transport.agreements.queries import on_day, overlapping
+from transport.agreements.models import Agreement, Terms
+from transport.agreements.queries import on_day, overlapping, terms_during
 from transport.changes.operations import mark_changed
 from transport.gas_day import Span
 from transport.nominations.models import Allocation, Confirmation, Cut
@@ -21,13 +21,24 @@ from transport.tariffs.queries import tariff_book
 PointDay = tuple[int, date]
 
 
+def lock_points(points: Collection[int], span: Span) -> None:
+    """Waits for nominations in progress at these points, which might otherwise miss a new confirmation."""
+    there = terms_during(span).filter(receipt_point__in=points).values("agreement")
+    list(Agreement.objects.filter(pk__in=there).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    _lock_cuts(points)
+
+
+def _lock_cuts(points: Collection[int]) -> None:
+    for point in sorted(points):
+        lock(f"cuts-{point}")
+
+
 def share_again(at: datetime, point_days: Collection[PointDay]) -> list[Cut]:
     """Stores the cuts that differ from those in force, tells those concerned, and returns the new ones."""
     if not point_days:
         return []
-    points = sorted({point for point, _ in point_days})
-    for point in points:
-        lock(f"cuts-{point}")
+    points = {point for point, _ in point_days}
+    _lock_cuts(points)
     span = enclosing(Span(day, day) for _, day in point_days)
     there = services(tariff_book(), Terms.objects.filter(receipt_point__in=points), span)
     ids = {service.agreement_id for service in there}

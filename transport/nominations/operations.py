@@ -36,11 +36,12 @@ class Accepted:
 
 @transaction.atomic
 def submit_nominations(
-    actor: Actor, at: datetime, requests: Sequence[Request], *, reason: str = "", automatic: bool = False
+    actor: Actor, at: datetime, requests: Sequence[Request], *, reason: str = "", automatic: bool = False, for_marketer: int | None = None
 ) -> Accepted:
     """Staff's `reason` lets closed days and quantities above the maximum through.
 
     An `automatic` batch is refused, with the code "nominated", where a person has nominated one of its days.
+    What staff enter `for_marketer` lapses with that organization's appointment, as its own would.
     """
     actor.require(*NOMINATORS)
     if not requests:
@@ -48,7 +49,8 @@ def submit_nominations(
     agreements = agreements_for(actor, requests, lock=True)
     checked = check(actor, at, dict(enumerate(requests)), agreements, automatic=automatic)
     submission = _accept(actor, at, checked, reason, automatic)
-    rows = [Nomination(**_row(actor, submission, item, automatic)) for item in checked.items]
+    marketer = for_marketer if actor.is_staff else _marketer(actor)
+    rows = [Nomination(**_row(submission, marketer, item, automatic)) for item in checked.items]
     Nomination.objects.bulk_create(rows, batch_size=2000)
     for row, item in zip(rows, checked.items, strict=True):
         row.submission, row.agreement = submission, item.agreement
@@ -66,8 +68,8 @@ def record_nominations(actor: Actor, at: datetime, rows: Sequence[Request], reas
     if changing:
         checked = check(actor, at, changing, agreements)
         submission = _accept(actor, at, checked, reason, automatic=False)
-        columns = list(_row(actor, submission, checked.items[0], False))
-        values = (tuple(_row(actor, submission, item, False).values()) for item in checked.items)
+        columns = list(_row(submission, _marketer(actor), checked.items[0], False))
+        values = (tuple(_row(submission, _marketer(actor), item, False).values()) for item in checked.items)
         copy_rows(Nomination, columns, values)
         _follow_up(actor, submission, checked.items, automatic=False)
         outcome.warnings = [problem for problem in checked.problems if problem.code == "over_maximum"]
@@ -126,11 +128,15 @@ def _accept(actor: Actor, at: datetime, checked: Checked, reason: str, automatic
     )
 
 
-def _row(actor: Actor, submission: Submission, item: Item, automatic: bool) -> dict[str, Any]:
+def _marketer(actor: Actor) -> int | None:
+    return actor.organization_id if actor.role in MARKETERS else None
+
+
+def _row(submission: Submission, marketer: int | None, item: Item, automatic: bool) -> dict[str, Any]:
     return {
         "submission_id": submission.pk,
         "arrived_at": submission.arrived_at,
-        "marketer_id": actor.organization_id if actor.role in MARKETERS else None,
+        "marketer_id": marketer,
         "agreement_id": item.agreement.pk,
         "begin": item.request.begin,
         "end": item.request.end,

@@ -1,13 +1,14 @@
 """Delivery points: transportation agreements with the terms and parties that they have on each day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from transport.actors import Actor
+from transport.agreements.access import visible_agreements
 from transport.agreements.models import Appointment, Terms
 from transport.agreements.queries import overlapping
 from transport.gas_day import Span
@@ -36,15 +37,18 @@ class Service(NamedTuple):
     def marketers_on(self, day: date) -> list[Party]:
         return [party for span, party in self.marketers if day in span]
 
+    def nominators_on(self, day: date) -> list[Party]:
+        """Whose job it is to nominate the day."""
+        return self.marketers_on(day) or [self.customer]
+
     def shipper_on(self, day: date) -> Party:
         """The shipper, else the agent, else the customer, who then ships its own gas."""
-        return next(iter(self.marketers_on(day)), self.customer)
+        return self.nominators_on(day)[0]
 
 
-@dataclass(frozen=True, slots=True)
-class Gap:
-    service: Service
-    days: Sequence[date]
+def visible_terms(actor: Actor, span: Span) -> QuerySet[Terms]:
+    """For `services`. Over more than one day, an agent may not serve every day of what comes back."""
+    return Terms.objects.filter(agreement__in=visible_agreements(actor, span).values("pk"))
 
 
 def services(book: TariffBook, terms: QuerySet[Terms], span: Span) -> list[Service]:

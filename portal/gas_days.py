@@ -1,0 +1,69 @@
+"""A delivery point's gas days with every figure side by side, for pages and the API alike."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from transport.actors import Actor
+from transport.agreements.access import visible_spans
+from transport.curtailments.limits import DayLimit
+from transport.curtailments.queries import limits_by_day
+from transport.gas_day import GasClock, Span
+from transport.metering.queries import DayUse, use_by_day
+from transport.nominations.deadlines import Deadline
+from transport.nominations.history import cut_reasons
+from transport.nominations.points import Service, services, visible_terms
+from transport.nominations.queries import NO_SCHEDULE, DaySchedule, scheduled_by_day, timetables
+
+
+@dataclass(frozen=True, slots=True)
+class GasDay:
+    service: Service
+    day: date
+    clock: GasClock
+    due: Deadline | None  # the cycle that a nomination would enter now; None once the day has closed
+    holiday: str
+    schedule: DaySchedule
+    cut_reason: str
+    limit: DayLimit | None
+    use: DayUse | None
+
+    @property
+    def nominated_dk(self) -> Decimal | None:
+        return self.schedule.nominated if self.schedule.nomination_id else None
+
+    @property
+    def confirmed_dk(self) -> Decimal | None:
+        return self.schedule.confirmed if self.schedule.nomination_id else None
+
+    @property
+    def scheduled_dk(self) -> Decimal:
+        return self.limit.scheduled(self.schedule.confirmed) if self.limit else self.schedule.confirmed
+
+
+def gas_days(actor: Actor, at: datetime, agreement_ids: list[int], span: Span) -> list[GasDay]:
+    """The days of transportation service that the actor may see, by agreement and day."""
+    tables = timetables(at)
+    serving = services(tables.book, visible_terms(actor, span).filter(agreement__in=agreement_ids), span)
+    ids = list({service.agreement_id for service in serving})
+    seen, schedules, reasons = visible_spans(actor, ids), scheduled_by_day(ids, span), cut_reasons(ids, span)
+    limits, used = limits_by_day(ids, span, judged=False), use_by_day(ids, span, flags=False)
+    found = []
+    for service in serving:
+        pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)
+        found += [
+            GasDay(
+                service,
+                day,
+                table.clock,
+                table.open_cycle(day),
+                tables.calendar.holiday(day),
+                schedules[pk].get(day, NO_SCHEDULE),
+                reasons.get((pk, day), ""),
+                limits.get(pk, {}).get(day),
+                used.get(pk, {}).get(day),
+            )
+            for day in service.span
+            if any(day in served for served in seen[pk])
+        ]
+    return found

@@ -1,0 +1,105 @@
+"""What still needs nominating: gaps before the next deadline, and standing nominations that run out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db.models import F
+
+from transport.actors import Actor
+from transport.agreements.access import visible_spans
+from transport.gas_day import DAY, GasClock, Span
+from transport.metering.queries import suspended_spans
+from transport.nominations.deadlines import Deadline, Timetables
+from transport.nominations.history import visible_nominations
+from transport.nominations.models import Nomination
+from transport.nominations.options import STANDING_WARNING_DAYS
+from transport.nominations.points import Service, services, visible_terms
+from transport.nominations.queries import NO_SCHEDULE, nominated_by_day, served_spans, timetables
+from transport.nominations.rules import enclosing
+from transport.options.queries import option
+from transport.tariffs.queries import tariff_book
+
+# One for a week or less is a scheduler's ordinary work, and the daily reminder covers its end.
+STANDING_AFTER = timedelta(days=7)
+LOOK_AHEAD = timedelta(days=400)
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    service: Service
+    days: Sequence[date]
+    due: Deadline
+    clock: GasClock
+
+
+def missing_nominations(actor: Actor, at: datetime, *, within: timedelta | None = None) -> list[Gap]:
+    """Days with no nomination that each tariff's next main deadline is for, if that comes `within`."""
+    tables = timetables(at)
+    expected = _expected(tables, at, within)
+    if not expected:
+        return []
+    span = enclosing(days for _, days in expected.values())
+    terms = visible_terms(actor, span).filter(agreement__tariff__in={code for code, _ in expected})
+    serving = [row for row in services(tables.book, terms, span) if (row.tariff, row.other_arrangements) in expected]
+    ids = {service.agreement_id for service in serving}
+    nominated, suspended, seen = nominated_by_day(ids, span), suspended_spans(ids, span), visible_spans(actor, ids)
+    gaps = []
+    for service in serving:
+        pk = service.agreement_id
+        due, days = expected[service.tariff, service.other_arrangements]
+        missing = [
+            day
+            for day in days.overlap(service.span) or ()
+            if day not in nominated[pk]
+            and any(day in served for served in seen[pk])
+            and not any(day in stopped for stopped in suspended.get(pk, ()))
+        ]
+        if missing:
+            gaps.append(Gap(service, missing, due, tables.book.clock(service.tariff)))
+    return gaps
+
+
+def _expected(tables: Timetables, at: datetime, within: timedelta | None) -> dict[tuple[str, bool], tuple[Deadline, Span]]:
+    expected = {}
+    for code in tables.nominating_codes:
+        for other_arrangements in (False, True):
+            table = tables.of(code, other_arrangements)
+            due = table.next_main_deadline()
+            if within is None or due.closes_at - at <= within:
+                expected[code, other_arrangements] = due, table.days_expected(due)
+    return expected
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    nomination: Nomination
+    last_day: date  # before its end where the sender's appointment ends first
+    runs_out: bool  # soon, with nothing nominated for the day after
+
+
+def standing_nominations(actor: Actor, at: datetime, *, ending_soon: bool = False) -> list[Standing]:
+    """Nominations for more than a week that are still in force on a day to come, soonest to end first."""
+    book, warning = tariff_book(), option(STANDING_WARNING_DAYS) * DAY
+    horizon = Span(at.date() - 2 * DAY, at.date() + warning + 2 * DAY)
+    long = visible_nominations(actor).filter(end__gte=horizon.first).filter(end__gte=F("begin") + STANDING_AFTER)
+    rows = list(long.filter(end__lte=horizon.last) if ending_soon else long)
+    if not rows:
+        return []
+    ids = {row.agreement_id for row in rows}
+    reach = min(max(row.end for row in rows) + DAY, at.date() + LOOK_AHEAD)
+    nominated = nominated_by_day(ids, Span(horizon.first, reach))
+    served, seen = served_spans(ids), visible_spans(actor, ids)
+    found = []
+    for row in rows:
+        today, days = book.clock(row.agreement.tariff_id).day_of(at), nominated[row.agreement_id]
+        last = min(row.end, row.agreement.span.last)
+        if row.marketer_id:
+            last = min(last, max((run.last for run in served[row.agreement_id, row.marketer_id]), default=last))
+        coming = Span(max(today, row.begin), min(last, reach))
+        if row.begin > reach or any(days.get(day, NO_SCHEDULE).nomination_id == row.pk for day in coming):
+            following = last + DAY
+            gap = following not in days and following in row.agreement.span
+            ours = any(following in run for run in seen.get(row.agreement_id, ()))
+            found.append(Standing(row, last, last <= today + warning and gap and ours))
+    return sorted(found, key=lambda standing: (standing.last_day, standing.nomination.agreement.number))
