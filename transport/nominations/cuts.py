@@ -10,7 +10,7 @@ from transport.changes.operations import mark_changed
 from transport.gas_day import Span
 from transport.nominations.models import Allocation, Confirmation, Cut
 from transport.nominations.points import Service, services
-from transport.nominations.queries import Schedules, nominated_by_day
+from transport.nominations.queries import Schedules, in_service_by_day
 from transport.nominations.rules import covering, enclosing, in_dk
 from transport.nominations.shares import Limit, Method, Quantities, Sharing, cuts_at_point
 from transport.notices.operations import Message, notify
@@ -42,7 +42,7 @@ def share_again(at: datetime, point_days: Collection[PointDay]) -> list[Cut]:
     span = enclosing(Span(day, day) for _, day in point_days)
     there = services(tariff_book(), Terms.objects.filter(receipt_point__in=points), span)
     ids = {service.agreement_id for service in there}
-    nominated = nominated_by_day(ids, span)
+    nominated = in_service_by_day(ids, span)
     due = _cuts_due(at, point_days, there, nominated, span)
     stored = Cut.objects.filter(IN_FORCE, agreement__in=ids, gas_day__range=(span.first, span.last))
     in_force = {(cut.agreement_id, cut.gas_day): cut for cut in stored}
@@ -57,7 +57,7 @@ def share_again(at: datetime, point_days: Collection[PointDay]) -> list[Cut]:
             fresh += [now] if now else []
             if now:
                 messages.append(_cut_message(service, now))
-            elif was and (whole := nominated[key[0]].get(day)) and whole.nominated > was.confirmed_dk:
+            elif was and (whole := nominated[key[0]].get(day)) and whole.confirmed > was.confirmed_dk:
                 subject = f"{service.number} is confirmed in full for {day}: {in_dk(whole.nominated)}"
                 body = f"The earlier cut to {in_dk(was.confirmed_dk)} no longer applies."
                 messages.append(_message(service, day, "nomination.restored", subject, body, {}))
@@ -76,7 +76,7 @@ def _cuts_due(
     for service in there:
         for day, schedule in nominated[service.agreement_id].items():
             if day in service.span and (service.point.id, day) in point_days:
-                wanted[service.point.id, day][service.shipper_on(day).id][service.number] = schedule.nominated
+                wanted[service.point.id, day][service.shipper_on(day).id][service.number] = schedule.confirmed
     limits = _limits({point for point, _ in point_days}, span)
     names = {service.point.id: service.point.name for service in there}
     ids = {service.number: service.agreement_id for service in there}

@@ -11,10 +11,13 @@ from transport.actors import MARKETERS, Actor
 from transport.agreements.access import restrict, visible_spans
 from transport.agreements.models import Agreement, Appointment
 from transport.gas_day import Span
+from transport.metering.queries import suspended_spans
 from transport.nominations.models import Cut, Nomination, Submission
 from transport.nominations.queries import nominations_during, nominations_on, served_spans
 from transport.refusals import NotFound
 from transport.tables import IN_FORCE
+
+SUSPENDED = "Service is suspended until the telemetry is repaired."
 
 
 def visible_nominations(actor: Actor) -> QuerySet[Nomination]:
@@ -93,4 +96,12 @@ def sender(nomination: Nomination) -> str:
 
 def cut_reasons(agreement_ids: Sequence[int], span: Span) -> dict[tuple[int, date], str]:
     cuts = Cut.objects.filter(IN_FORCE, agreement__in=agreement_ids, gas_day__range=(span.first, span.last))
-    return {(pk, day): reason for pk, day, reason in cuts.values_list("agreement", "gas_day", "reason")}
+    reasons = {(pk, day): reason for pk, day, reason in cuts.values_list("agreement", "gas_day", "reason")}
+    for pk, stops in suspended_spans(agreement_ids, span).items():
+        reasons |= {(pk, day): SUSPENDED for stop in stops for day in stop}
+    return reasons
+
+
+def visible_cuts(actor: Actor) -> QuerySet[Cut]:
+    cuts = Cut.objects.filter(IN_FORCE).select_related("agreement").order_by("-gas_day", "agreement__number")
+    return restrict(cuts, actor, "gas_day")

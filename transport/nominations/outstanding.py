@@ -1,5 +1,6 @@
 """What still needs nominating: gaps before the next deadline, and standing nominations that run out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -8,14 +9,14 @@ from django.db.models import F
 
 from transport.actors import Actor
 from transport.agreements.access import visible_spans
-from transport.gas_day import DAY, GasClock, Span
+from transport.gas_day import CENTRAL, DAY, GasClock, Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetables
 from transport.nominations.history import visible_nominations
 from transport.nominations.models import Nomination
 from transport.nominations.options import STANDING_WARNING_DAYS
 from transport.nominations.points import Service, services, visible_terms
-from transport.nominations.queries import NO_SCHEDULE, nominated_by_day, served_spans, timetables
+from transport.nominations.queries import NO_SCHEDULE, newest_nomination_ids, nominated_by_day, served_spans, timetables
 from transport.nominations.rules import enclosing
 from transport.options.queries import option
 from transport.tariffs.queries import tariff_book
@@ -69,6 +70,37 @@ def _expected(tables: Timetables, at: datetime, within: timedelta | None) -> dic
             if within is None or due.closes_at - at <= within:
                 expected[code, other_arrangements] = due, table.days_expected(due)
     return expected
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A delivery point as it stands for its next deadline."""
+
+    service: Service
+    first_open_day: date
+    next_deadline: Deadline
+    missing_days: Sequence[date]
+    last_seen: int
+
+
+def delivery_points(actor: Actor, at: datetime) -> list[Point]:
+    """Those that the actor serves today or later, each with the first terms that it has from today."""
+    tables = timetables(at)
+    onward = Span.of(CENTRAL.day_of(at), None)
+    first: dict[int, Service] = {}
+    serving = services(tables.book, visible_terms(actor, onward), onward)
+    seen = visible_spans(actor, {service.agreement_id for service in serving})
+    for service in serving:
+        if any(service.span.overlap(span) for span in seen[service.agreement_id]):
+            first.setdefault(service.agreement_id, service)
+    newest, missing = newest_nomination_ids(list(first)), defaultdict[int, list[date]](list)
+    for gap in missing_nominations(actor, at):
+        missing[gap.service.agreement_id] += gap.days
+    return [
+        Point(service, table.first_open(), table.next_deadline(), missing[pk], newest[pk])
+        for pk, service in first.items()
+        for table in [tables.of(service.tariff, service.other_arrangements)]
+    ]
 
 
 @dataclass(frozen=True, slots=True)

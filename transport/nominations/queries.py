@@ -10,6 +10,7 @@ from django.db.models import Max, QuerySet
 
 from transport.agreements.models import Appointment
 from transport.gas_day import Span
+from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Calendar, Timetables
 from transport.nominations.models import Cut, HolidayEdit, Nomination, Receipt
 from transport.quantities import ZERO
@@ -33,11 +34,11 @@ Schedules = dict[int, dict[date, DaySchedule]]
 
 def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
     """Every agreement asked for is a key. A day with no nomination and no receipt is absent."""
-    found = nominated_by_day(agreement_ids, span)
+    found = in_service_by_day(agreement_ids, span)
     asked = {"agreement__in": agreement_ids, "gas_day__range": (span.first, span.last)}
     cuts = Cut.objects.filter(IN_FORCE, **asked)
     for pk, day, dk in cuts.values_list("agreement", "gas_day", "confirmed_dk"):
-        if (was := found[pk].get(day)) and dk < was.nominated:
+        if (was := found[pk].get(day)) and dk < was.confirmed:
             # Gas to clear an imbalance has the lowest priority, so a cut takes it first.
             left = max(ZERO, was.imbalance_dk - (was.nominated - dk))
             found[pk][day] = was._replace(confirmed=dk, imbalance_dk=left)
@@ -45,6 +46,15 @@ def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
     for pk, day, dk in receipts.values_list("agreement", "gas_day", "dk"):
         nominated, confirmed, part, automatic, _, source = found[pk].get(day, NO_SCHEDULE)
         found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source)
+    return found
+
+
+def in_service_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
+    """The nominations in force, with nothing confirmed on days when service is suspended."""
+    found = nominated_by_day(agreement_ids, span)
+    for pk, stops in suspended_spans(agreement_ids, span).items():
+        for day in found[pk].keys() & {day for stop in stops for day in stop}:
+            found[pk][day] = found[pk][day]._replace(confirmed=ZERO, imbalance_dk=ZERO)
     return found
 
 

@@ -12,7 +12,7 @@ from transport.tables import MOST_DK_A_DAY
 
 # Problem codes. A shipper can ask for an exception to the first kind; staff can override both.
 EXCEPTIONS = frozenset({"late", "over_maximum"})
-OVERRIDES = EXCEPTIONS | {"intraday_range", "already_flowed", "suspended"}
+OVERRIDES = EXCEPTIONS | {"intraday_range", "already_flowed"}
 
 SLIP_FACTOR = 5
 
