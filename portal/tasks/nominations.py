@@ -24,5 +24,8 @@ def forget_answers() -> None:
 SCHEDULE = {
     "nomination-reminders": {"task": "portal.tasks.nominations.remind", "schedule": crontab(minute="*/5")},
     "standing-nominations": {"task": "portal.tasks.nominations.warn_of_ends", "schedule": crontab(minute=7)},
-    "old-answers": {"task": "portal.tasks.nominations.forget_answers", "schedule": crontab(minute=40, hour=3)},
+    "old-answers": {
+        "task": "portal.tasks.nominations.forget_answers",
+        "schedule": crontab(minute=40, hour=3),
+    },
 }

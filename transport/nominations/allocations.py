@@ -27,7 +27,9 @@ LAST_RANK = 999
 
 def visible_allocations(actor: Actor) -> QuerySet[Allocation]:
     rows = Allocation.objects.filter(IN_FORCE).select_related("receipt_point", "shipper")
-    rows = rows.prefetch_related("shares__agreement").order_by("receipt_point__name", "shipper__name", "-start")
+    rows = rows.prefetch_related("shares__agreement").order_by(
+        "receipt_point__name", "shipper__name", "-start"
+    )
     if actor.is_staff:
         return rows
     return rows.filter(shipper=actor.organization_id) if actor.role in MARKETERS else rows.none()
@@ -75,7 +77,8 @@ def file_allocation(
     if values:
         filed = Allocation.objects.create(start=start, method=method, recorded_at=at, **pair)
         AllocationShare.objects.bulk_create(
-            AllocationShare(allocation=filed, agreement_id=ids[number], value=value) for number, value in values.items()
+            AllocationShare(allocation=filed, agreement_id=ids[number], value=value)
+            for number, value in values.items()
         )
     summary = f"Filed a {method} allocation for {shipper} at {point} from {start}"
     audit(actor, at, Event("allocation.filed", summary, organization_id=shipper.pk, details=values))

@@ -24,7 +24,10 @@ class Holiday:
 def holidays_in(year: int) -> list[Holiday]:
     edited, federal = calendar(), federal_holidays(year)
     days = sorted({*federal, *(day for day, name in edited.edits.items() if name and day.year == year)})
-    return [Holiday(day, edited.holiday(day) or federal[day], day in federal, bool(edited.holiday(day))) for day in days]
+    return [
+        Holiday(day, edited.holiday(day) or federal[day], day in federal, bool(edited.holiday(day)))
+        for day in days
+    ]
 
 
 @transaction.atomic

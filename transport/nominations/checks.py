@@ -173,7 +173,9 @@ class _Facts:
                 break
         for span in self.suspended.get(item.agreement.pk, ()):
             if request.dk and (days := span.overlap(request.span)):
-                message = f"{number}'s service is suspended on {in_days(days)}, until its telemetry is repaired."
+                message = (
+                    f"{number}'s service is suspended on {in_days(days)}, until its telemetry is repaired."
+                )
                 yield Problem(message, "begin", "suspended")
 
     def overwrites(self, item: Item, automatic: bool) -> Iterator[Problem]:

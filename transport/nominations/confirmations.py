@@ -44,7 +44,9 @@ def record_confirmations(actor: Actor, at: datetime, rows: Sequence[Confirmation
     wanted = _checked(rows, span)
     points = {point for point, _, _ in wanted}
     lock_points(points, span)
-    stored = {(row.receipt_point_id, row.gas_day, row.shipper_id): row for row in confirmations_during(points, span)}
+    stored = {
+        (row.receipt_point_id, row.gas_day, row.shipper_id): row for row in confirmations_during(points, span)
+    }
     fresh = {
         key: row
         for key, row in wanted.items()
@@ -87,12 +89,17 @@ def withdraw_confirmation(actor: Actor, at: datetime, confirmation_id: int) -> N
 
 def _checked(rows: Sequence[ConfirmationRow], span: Span) -> dict[Key, ConfirmationRow]:
     points = points_named(row.receipt_point for row in rows)
-    named = Organization.objects.annotate(key=Lower("name")).filter(key__in={row.shipper.lower() for row in rows})
+    named = Organization.objects.annotate(key=Lower("name")).filter(
+        key__in={row.shipper.lower() for row in rows}
+    )
     shippers = dict(named.values_list("key", "pk"))
     there = services(tariff_book(), Terms.objects.filter(receipt_point__in=points.values()), span)
     days = {row.gas_day for row in rows}
     shipping = {
-        (service.point.id, day, service.shipper_on(day).id) for service in there for day in days if day in service.span
+        (service.point.id, day, service.shipper_on(day).id)
+        for service in there
+        for day in days
+        if day in service.span
     }
     wanted: dict[Key, ConfirmationRow] = {}
     problems = []

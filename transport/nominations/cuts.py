@@ -24,7 +24,9 @@ PointDay = tuple[int, date]
 def lock_points(points: Collection[int], span: Span) -> None:
     """Waits for nominations in progress at these points, which might otherwise miss a new confirmation."""
     there = terms_during(span).filter(receipt_point__in=points).values("agreement")
-    list(Agreement.objects.filter(pk__in=there).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    list(
+        Agreement.objects.filter(pk__in=there).order_by("pk").select_for_update(no_key=True).values_list("pk")
+    )
     _lock_cuts(points)
 
 

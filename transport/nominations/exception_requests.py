@@ -65,7 +65,9 @@ def ask_for_exception(actor: Actor, at: datetime, request: Request, reason: str)
         },
     )
     if new:
-        audit(actor, at, Event("exception.asked", f"Asked for an exception: {describe(row)}", row.agreement_id))
+        audit(
+            actor, at, Event("exception.asked", f"Asked for an exception: {describe(row)}", row.agreement_id)
+        )
         subject = f"{row.organization} asks for an exception: {describe(row)}"
         body = f"{row.cause}\n\n{actor.label} writes: {row.reason}"
         notify(at, Message("exception.asked", subject, body, _link(row), roles=[Role.GAS_SUPPLY]))
@@ -73,7 +75,9 @@ def ask_for_exception(actor: Actor, at: datetime, request: Request, reason: str)
 
 
 @transaction.atomic
-def decide_exception(actor: Actor, at: datetime, request_id: int, *, accept: bool, reason: str) -> ExceptionRequest:
+def decide_exception(
+    actor: Actor, at: datetime, request_id: int, *, accept: bool, reason: str
+) -> ExceptionRequest:
     """An accepted one is nominated as of now, so it replaces whatever the shipper sent meanwhile."""
     actor.require(Role.GAS_SUPPLY)
     row = _waiting(actor, request_id)
@@ -93,7 +97,12 @@ def decide_exception(actor: Actor, at: datetime, request_id: int, *, accept: boo
     result = f"It is nominated, under receipt {row.submission_id}." if accept else "Nothing was nominated."
     body = f"{result}\n\nGas supply writes: {row.answer}"
     to = [row.organization_id]
-    notify(at, Message("exception.decided", subject, body, _link(row), organization_ids=to, agreement_id=row.agreement_id))
+    notify(
+        at,
+        Message(
+            "exception.decided", subject, body, _link(row), organization_ids=to, agreement_id=row.agreement_id
+        ),
+    )
     return row
 
 
@@ -116,7 +125,11 @@ def _close(actor: Actor, at: datetime, row: ExceptionRequest, status: str, answe
     row.status, row.answer, row.decided_at, row.decided_by = status, answer, at, actor.label
     row.save()
     summary = f"Exception {status}: {describe(row)}"
-    audit(actor, at, Event(f"exception.{status}", summary, row.agreement_id, row.organization_id, {"reason": answer}))
+    audit(
+        actor,
+        at,
+        Event(f"exception.{status}", summary, row.agreement_id, row.organization_id, {"reason": answer}),
+    )
 
 
 def _link(row: ExceptionRequest) -> str:

@@ -33,9 +33,13 @@ def visible_nominations(actor: Actor) -> QuerySet[Nomination]:
             organization=OuterRef("marketer"),
         )
         ever_served = Appointment.objects.filter(organization=actor.organization_id).values("agreement")
-        seen = seen.filter(Q(marketer=None) | Exists(sender_serves)) | rows.filter(marketer=actor.organization_id)
+        seen = seen.filter(Q(marketer=None) | Exists(sender_serves)) | rows.filter(
+            marketer=actor.organization_id
+        )
         seen = seen.filter(agreement__in=ever_served)
-    return seen.select_related("agreement__customer", "submission__organization").order_by("-arrived_at", "-pk")
+    return seen.select_related("agreement__customer", "submission__organization").order_by(
+        "-arrived_at", "-pk"
+    )
 
 
 def get_nomination(actor: Actor, nomination_id: int) -> Nomination:

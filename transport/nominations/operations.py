@@ -36,7 +36,13 @@ class Accepted:
 
 @transaction.atomic
 def submit_nominations(
-    actor: Actor, at: datetime, requests: Sequence[Request], *, reason: str = "", automatic: bool = False, for_marketer: int | None = None
+    actor: Actor,
+    at: datetime,
+    requests: Sequence[Request],
+    *,
+    reason: str = "",
+    automatic: bool = False,
+    for_marketer: int | None = None,
 ) -> Accepted:
     """Staff's `reason` lets closed days and quantities above the maximum through.
 

@@ -16,7 +16,13 @@ from transport.nominations.history import visible_nominations
 from transport.nominations.models import Nomination
 from transport.nominations.options import STANDING_WARNING_DAYS
 from transport.nominations.points import Service, services, visible_terms
-from transport.nominations.queries import NO_SCHEDULE, newest_nomination_ids, nominated_by_day, served_spans, timetables
+from transport.nominations.queries import (
+    NO_SCHEDULE,
+    newest_nomination_ids,
+    nominated_by_day,
+    served_spans,
+    timetables,
+)
 from transport.nominations.rules import enclosing
 from transport.options.queries import option
 from transport.tariffs.queries import tariff_book
@@ -42,9 +48,15 @@ def missing_nominations(actor: Actor, at: datetime, *, within: timedelta | None 
         return []
     span = enclosing(days for _, days in expected.values())
     terms = visible_terms(actor, span).filter(agreement__tariff__in={code for code, _ in expected})
-    serving = [row for row in services(tables.book, terms, span) if (row.tariff, row.other_arrangements) in expected]
+    serving = [
+        row for row in services(tables.book, terms, span) if (row.tariff, row.other_arrangements) in expected
+    ]
     ids = {service.agreement_id for service in serving}
-    nominated, suspended, seen = nominated_by_day(ids, span), suspended_spans(ids, span), visible_spans(actor, ids)
+    nominated, suspended, seen = (
+        nominated_by_day(ids, span),
+        suspended_spans(ids, span),
+        visible_spans(actor, ids),
+    )
     gaps = []
     for service in serving:
         pk = service.agreement_id
@@ -61,7 +73,9 @@ def missing_nominations(actor: Actor, at: datetime, *, within: timedelta | None 
     return gaps
 
 
-def _expected(tables: Timetables, at: datetime, within: timedelta | None) -> dict[tuple[str, bool], tuple[Deadline, Span]]:
+def _expected(
+    tables: Timetables, at: datetime, within: timedelta | None
+) -> dict[tuple[str, bool], tuple[Deadline, Span]]:
     expected = {}
     for code in tables.nominating_codes:
         for other_arrangements in (False, True):
@@ -114,7 +128,9 @@ def standing_nominations(actor: Actor, at: datetime, *, ending_soon: bool = Fals
     """Nominations for more than a week that are still in force on a day to come, soonest to end first."""
     book, warning = tariff_book(), option(STANDING_WARNING_DAYS) * DAY
     horizon = Span(at.date() - 2 * DAY, at.date() + warning + 2 * DAY)
-    long = visible_nominations(actor).filter(end__gte=horizon.first).filter(end__gte=F("begin") + STANDING_AFTER)
+    long = (
+        visible_nominations(actor).filter(end__gte=horizon.first).filter(end__gte=F("begin") + STANDING_AFTER)
+    )
     rows = list(long.filter(end__lte=horizon.last) if ending_soon else long)
     if not rows:
         return []
@@ -127,7 +143,9 @@ def standing_nominations(actor: Actor, at: datetime, *, ending_soon: bool = Fals
         today, days = book.clock(row.agreement.tariff_id).day_of(at), nominated[row.agreement_id]
         last = min(row.end, row.agreement.span.last)
         if row.marketer_id:
-            last = min(last, max((run.last for run in served[row.agreement_id, row.marketer_id]), default=last))
+            last = min(
+                last, max((run.last for run in served[row.agreement_id, row.marketer_id]), default=last)
+            )
         coming = Span(max(today, row.begin), min(last, reach))
         if row.begin > reach or any(days.get(day, NO_SCHEDULE).nomination_id == row.pk for day in coming):
             following = last + DAY

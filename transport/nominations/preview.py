@@ -67,11 +67,15 @@ def _usual(actor: Actor, nominated: Schedules, recent: Span) -> dict[int, Decima
         }
         return {pk: median_low(values) for pk, values in shown.items() if values}
 
-    lately = {pk: {day: days[day].nominated for day in recent if day in days} for pk, days in nominated.items()}
+    lately = {
+        pk: {day: days[day].nominated for day in recent if day in days} for pk, days in nominated.items()
+    }
     usual = middles(lately, use_history=False)
     if unknown := list(nominated.keys() - usual.keys()):
         used = use_by_day(unknown, recent, flags=False)
-        usual |= middles({pk: {day: use.dk for day, use in days.items()} for pk, days in used.items()}, use_history=True)
+        usual |= middles(
+            {pk: {day: use.dk for day, use in days.items()} for pk, days in used.items()}, use_history=True
+        )
     return usual
 
 

@@ -52,9 +52,13 @@ def warn_of_standing_ends(at: datetime) -> int:
     owed = defaultdict(list)
     for standing in ending:
         row, last = standing.nomination, standing.last_day
-        serving = [it for it in appointments.get(row.agreement_id, ()) if last in it.span and it.span.last > last]
+        serving = [
+            it for it in appointments.get(row.agreement_id, ()) if last in it.span and it.span.last > last
+        ]
         for organization in {it.organization_id for it in serving} or {row.agreement.customer_id}:
-            owed[organization, last].append(f"{row.agreement} ({row.agreement.customer}): {in_dk(row.dk)} a day")
+            owed[organization, last].append(
+                f"{row.agreement} ({row.agreement.customer}): {in_dk(row.dk)} a day"
+            )
     messages = [
         Message(
             "nomination.running-out",

@@ -13,7 +13,12 @@ from portal.api.idempotency import KEY, created_once
 from portal.api.routes.nominations import QuantitySerializer, single_request
 from transport.actors import CLIENTS
 from transport.nominations import rules
-from transport.nominations.exception_requests import ask_for_exception, get_request, visible_requests, withdraw_exception
+from transport.nominations.exception_requests import (
+    ask_for_exception,
+    get_request,
+    visible_requests,
+    withdraw_exception,
+)
 
 
 class NewExceptionSerializer(QuantitySerializer):
@@ -45,7 +50,9 @@ class Exceptions(Route):
 
         def ask() -> Any:
             with single_request():
-                return ExceptionSerializer(ask_for_exception(self.actor, self.at, rules.Request(**body), reason)).data
+                return ExceptionSerializer(
+                    ask_for_exception(self.actor, self.at, rules.Request(**body), reason)
+                ).data
 
         return created_once(self, ask)
 
@@ -69,5 +76,7 @@ class Withdraw(Route):
 urlpatterns = [
     path("nomination-exceptions/", Exceptions.as_view(), name="nomination-exceptions"),
     path("nomination-exceptions/<int:pk>/", OneException.as_view(), name="nomination-exception"),
-    path("nomination-exceptions/<int:pk>/withdraw/", Withdraw.as_view(), name="nomination-exception-withdraw"),
+    path(
+        "nomination-exceptions/<int:pk>/withdraw/", Withdraw.as_view(), name="nomination-exception-withdraw"
+    ),
 ]

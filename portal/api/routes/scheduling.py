@@ -39,7 +39,9 @@ class DeliveryPointSerializer(serializers.Serializer[Any]):
     first_open_day = DayField()
     next_deadline = DeadlineSerializer()
     missing_days = serializers.ListField(child=DayField(), help_text="Due next, and not nominated.")
-    last_seen = serializers.IntegerField(help_text="Send it with a nomination to avoid overwriting a colleague.")
+    last_seen = serializers.IntegerField(
+        help_text="Send it with a nomination to avoid overwriting a colleague."
+    )
 
 
 class ScheduledDaySerializer(serializers.Serializer[Any]):
@@ -50,9 +52,13 @@ class ScheduledDaySerializer(serializers.Serializer[Any]):
     nominated_dk = DkField(allow_null=True)
     confirmed_dk = DkField(allow_null=True)
     cut_reason = serializers.CharField(allow_blank=True)
-    curtailment = serializers.CharField(source="limit.order", allow_null=True, help_text="The order in force.")
+    curtailment = serializers.CharField(
+        source="limit.order", allow_null=True, help_text="The order in force."
+    )
     scheduled_dk = DkField()
-    received_dk = DkField(source="schedule.receipt", allow_null=True, help_text="The pipeline's report, if any.")
+    received_dk = DkField(
+        source="schedule.receipt", allow_null=True, help_text="The pipeline's report, if any."
+    )
     used_dk = DkField(source="use.dk", allow_null=True)
 
 
@@ -132,7 +138,9 @@ class Days(Route):
             agreements = agreements.filter(number__iexact=asked["agreement"])
         ids = list(agreements.values_list("pk", flat=True))
         if len(ids) * span.days > MOST_POINT_DAYS:
-            raise Refusal("That is too many days. Ask for fewer, or for one agreement.", field="end", code="too_large")
+            raise Refusal(
+                "That is too many days. Ask for fewer, or for one agreement.", field="end", code="too_large"
+            )
         return self.listed(gas_days(self.actor, self.at, ids, span), ScheduledDaySerializer)
 
 

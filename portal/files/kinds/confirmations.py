@@ -15,7 +15,11 @@ KIND = Kind(
             [
                 Column("receipt_point", help="The receipt point's name."),
                 Column("gas_day", Type.DAY, help="The gas day."),
-                Column("shipper", help="The shipper. Blank makes the row a limit on the whole point.", required=False),
+                Column(
+                    "shipper",
+                    help="The shipper. Blank makes the row a limit on the whole point.",
+                    required=False,
+                ),
                 Column("dk", Type.NUMBER, "Dk confirmed.", ["confirmed"], unit="dk"),
                 Column("reason", help="Shown with each cut.", required=False),
             ],

@@ -46,7 +46,13 @@ class Allocations(ListPage):
         Column("Through", "end", gas_day),
         Column("Method", "method", str.capitalize),
         Column("Agreements", _shares),
-        Column("", lambda row: Button("Replace", address("allocate", point=row.receipt_point_id, shipper=row.shipper_id)), csv=False),
+        Column(
+            "",
+            lambda row: Button(
+                "Replace", address("allocate", point=row.receipt_point_id, shipper=row.shipper_id)
+            ),
+            csv=False,
+        ),
     ]
 
     def get_rows(self) -> Rows:
@@ -58,7 +64,9 @@ class Allocations(ListPage):
 
 class WhoseForm(forms.Form):
     point = forms.ModelChoiceField(ReceiptPoint.objects.order_by("name"), label="Receipt point")
-    shipper = forms.ModelChoiceField(Organization.objects.filter(appointments__isnull=False).distinct().order_by("name"))
+    shipper = forms.ModelChoiceField(
+        Organization.objects.filter(appointments__isnull=False).distinct().order_by("name")
+    )
     start = DayField(label="First gas day")
 
 
@@ -112,7 +120,9 @@ class EnterShares(FormPage):
         form = super().get_form()
         for service in self.services:
             label = f"{service.number} · {service.customer.name}"
-            field = forms.DecimalField(label=label, required=False, min_value=0, max_digits=7, decimal_places=2)
+            field = forms.DecimalField(
+                label=label, required=False, min_value=0, max_digits=7, decimal_places=2
+            )
             form.fields[self.field_names[service.number]] = field
         return form
 

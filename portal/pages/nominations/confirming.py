@@ -7,7 +7,18 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
-from portal.pages.kit import ActionView, Badge, Button, Column, DayField, DkField, FormPage, Link, ListPage, TextField
+from portal.pages.kit import (
+    ActionView,
+    Badge,
+    Button,
+    Column,
+    DayField,
+    DkField,
+    FormPage,
+    Link,
+    ListPage,
+    TextField,
+)
 from portal.pages.kit.lists import DayFilter, Rows
 from portal.pages.nominations.links import address, day_address
 from portal.templatetags.figures import dk, gas_day, when
@@ -36,7 +47,9 @@ class DayList(ListPage):
 class Totals(DayList):
     roles = [*MARKETERS, *STAFF]
     title = "Totals by cycle"
-    lead = "What stood at each receipt point for each shipper as each cycle closed. The CSV is for the pipeline."
+    lead = (
+        "What stood at each receipt point for each shipper as each cycle closed. The CSV is for the pipeline."
+    )
     empty = "Nothing is nominated for this gas day."
     columns = [
         Column("Gas day", "gas_day", gas_day, page=False),
@@ -65,14 +78,22 @@ class Line:
 
     def buttons(self) -> list[Button]:
         shipper, entered = self.total.shipper, self.entered
-        values = {"receipt_point": self.total.point.name, "gas_day": self.day, "shipper": shipper.name if shipper else ""}
+        values = {
+            "receipt_point": self.total.point.name,
+            "gas_day": self.day,
+            "shipper": shipper.name if shipper else "",
+        }
         if entered is None:
             if shipper:
                 return [Button("Confirm", address("confirm", **values, dk=self.total.nominated_dk))]
             return [Button("Set a limit", address("confirm", **values))]
         return [
             Button("Change", address("confirm", **values, dk=entered.dk, reason=entered.reason)),
-            Button("Withdraw", reverse("nominations:unconfirm", args=[entered.pk]), confirm="Withdraw it, and lift its cuts?"),
+            Button(
+                "Withdraw",
+                reverse("nominations:unconfirm", args=[entered.pk]),
+                confirm="Withdraw it, and lift its cuts?",
+            ),
         ]
 
 
@@ -84,7 +105,10 @@ class Confirmations(DayList):
     columns = [
         Column("Gas day", "day", gas_day, page=False),
         Column("Receipt point", "total.point.name"),
-        Column("Shipper", lambda line: line.total.shipper.name if line.total.shipper else Badge("Whole point", "info")),
+        Column(
+            "Shipper",
+            lambda line: line.total.shipper.name if line.total.shipper else Badge("Whole point", "info"),
+        ),
         Column("Nominated", "total.nominated_dk", dk),
         Column("Pipeline's figure", "entered.dk", dk),
         Column("After cuts", "total.confirmed_dk", dk),
@@ -112,7 +136,9 @@ class Confirmations(DayList):
 class ConfirmationForm(forms.Form):
     receipt_point = forms.ModelChoiceField(ReceiptPoint.objects.order_by("name"), to_field_name="name")
     gas_day = DayField()
-    shipper = forms.CharField(required=False, help_text="Leave it blank to limit the whole point, which cuts everyone there.")
+    shipper = forms.CharField(
+        required=False, help_text="Leave it blank to limit the whole point, which cuts everyone there."
+    )
     dk = DkField(label="The most that will flow")
     reason = TextField(required=False, rows=2, help_text="Everyone who is cut reads this.")
 
@@ -148,7 +174,10 @@ class Cuts(ListPage):
     lead = "Days on which less is confirmed than was nominated."
     empty = "No nomination has been cut."
     search = ["agreement__number", "agreement__customer__name", "reason"]
-    filters = {"since": DayFilter("gas_day", "gte", label="From"), "until": DayFilter("gas_day", "lte", label="To")}
+    filters = {
+        "since": DayFilter("gas_day", "gte", label="From"),
+        "until": DayFilter("gas_day", "lte", label="To"),
+    }
     columns = [
         Column("Agreement", "agreement.number", link=lambda cut: day_address(cut.agreement_id, cut.gas_day)),
         Column("Gas day", "gas_day", gas_day),

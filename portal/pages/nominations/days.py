@@ -6,7 +6,22 @@ from django import forms
 from django.urls import reverse
 
 from portal.gas_days import GasDay, gas_days
-from portal.pages.kit import AgreementPage, Badge, Block, Button, Callout, Card, Column, Link, ListPage, MonthField, Page, Stat, Stats, Table
+from portal.pages.kit import (
+    AgreementPage,
+    Badge,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    Link,
+    ListPage,
+    MonthField,
+    Page,
+    Stat,
+    Stats,
+    Table,
+)
 from portal.pages.kit.lists import Rows
 from portal.pages.nominations.links import address, day_address, day_in_address, receipt_address
 from portal.templatetags.figures import dk, gas_day, when, when_exactly
@@ -89,7 +104,9 @@ class OneDay(Page):
     def get_actions(self) -> list[Link]:
         day, pk = self.row.day, self.agreement.pk
         steps = (("Day before", day - DAY), ("Day after", day + DAY))
-        actions: list[Link] = [Button(label, day_address(pk, other)) for label, other in steps if other in self.near]
+        actions: list[Link] = [
+            Button(label, day_address(pk, other)) for label, other in steps if other in self.near
+        ]
         actions.append(Button("Month", f"{reverse('nominations:agreement', args=[pk])}?month={day:%Y-%m}"))
         values = {"agreement": self.agreement.number, "begin": day}
         if self.row.due or self.actor.is_staff:
@@ -120,23 +137,40 @@ class OneDay(Page):
         tiles = [
             ("Nominated", row.nominated_dk, f"Maximum {dk(row.service.max_daily_dk)} dk"),
             ("Confirmed", row.confirmed_dk, part or ("After the cut" if row.cut_reason else "No cut")),
-            ("Scheduled", row.scheduled_dk, "Within the curtailment order" if row.limit else "No curtailment"),
+            (
+                "Scheduled",
+                row.scheduled_dk,
+                "Within the curtailment order" if row.limit else "No curtailment",
+            ),
             ("Received", received, source),
             ("Used", row.use.dk if row.use else None, use),
         ]
-        return Stats([Stat(label, dk(value), note, unit="" if value is None else "dk") for label, value, note in tiles])
+        return Stats(
+            [Stat(label, dk(value), note, unit="" if value is None else "dk") for label, value, note in tiles]
+        )
 
     def _history(self) -> Table:
         steps = day_history(self.actor, self.agreement, self.row.day)
-        own = visible_nominations(self.actor).filter(submission__in=[step.receipt for step in steps if step.receipt])
+        own = visible_nominations(self.actor).filter(
+            submission__in=[step.receipt for step in steps if step.receipt]
+        )
         readable = set(own.values_list("submission", flat=True))
         columns = [
             Column("When", lambda step: when_exactly(step.at, self.row.clock)),
             Column("Change", lambda step: "Cut" if step.kind == "cut" else "Nominated"),
             Column("To", "dk", dk),
             Column("By", "by"),
-            Column("Status", lambda step: Badge(step.status.capitalize(), "good" if step.status == "in force" else "neutral")),
-            Column("Receipt", "receipt", link=lambda step: receipt_address(step.receipt) if step.receipt in readable else None),
+            Column(
+                "Status",
+                lambda step: Badge(
+                    step.status.capitalize(), "good" if step.status == "in force" else "neutral"
+                ),
+            ),
+            Column(
+                "Receipt",
+                "receipt",
+                link=lambda step: receipt_address(step.receipt) if step.receipt in readable else None,
+            ),
             Column("Reason", "note"),
         ]
         return Table("Changes to this gas day", columns, steps, empty="Nobody has nominated this day.")

@@ -8,7 +8,20 @@ from django.urls import reverse
 from django_filters import ChoiceFilter
 
 from portal.gas_days import gas_days
-from portal.pages.kit import ActionView, Badge, Block, Button, Card, Column, Facts, FormPage, Link, ListPage, Page, TextField
+from portal.pages.kit import (
+    ActionView,
+    Badge,
+    Block,
+    Button,
+    Card,
+    Column,
+    Facts,
+    FormPage,
+    Link,
+    ListPage,
+    Page,
+    TextField,
+)
 from portal.pages.kit.blocks import Tone
 from portal.pages.kit.lists import Rows
 from portal.pages.nominations.links import day_address, receipt_address
@@ -16,7 +29,14 @@ from portal.pages.nominations.sending import QUANTITY_COLUMNS, QuantityForm, req
 from portal.templatetags.figures import dk, gas_day, when, when_exactly
 from transport.actors import CLIENTS, EVERYONE, Role
 from transport.gas_day import Span
-from transport.nominations.exception_requests import Status, ask_for_exception, decide_exception, get_request, visible_requests, withdraw_exception
+from transport.nominations.exception_requests import (
+    Status,
+    ask_for_exception,
+    decide_exception,
+    get_request,
+    visible_requests,
+    withdraw_exception,
+)
 from transport.nominations.models import ExceptionRequest
 
 TONES: dict[str, Tone] = {Status.WAITING: "warn", Status.ACCEPTED: "good", Status.REFUSED: "bad"}
@@ -61,7 +81,9 @@ class AskForm(QuantityForm):
 class Ask(FormPage):
     roles = CLIENTS
     title = "Ask for an exception"
-    lead = "For a closed day or a quantity above the maximum. Nothing is nominated until gas supply accepts it."
+    lead = (
+        "For a closed day or a quantity above the maximum. Nothing is nominated until gas supply accepts it."
+    )
     form_class = AskForm
     submit_label = "Send to gas supply"
     success_message = "Gas supply has your request. You will get a notice with their answer."
@@ -90,13 +112,21 @@ class OneException(Page):
             return []
         return [
             Button("Accept or refuse", reverse("nominations:decide", args=[self.row.pk]), primary=True),
-            Button("Withdraw", reverse("nominations:withdraw", args=[self.row.pk]), confirm="Withdraw this request?"),
+            Button(
+                "Withdraw",
+                reverse("nominations:withdraw", args=[self.row.pk]),
+                confirm="Withdraw this request?",
+            ),
         ]
 
     def get_blocks(self) -> list[Block]:
         row = self.row
         days = gas_day(row.begin) + (f" to {gas_day(row.end)}" if row.end > row.begin else "")
-        facts: list[tuple[str, Any]] = [("Customer", row.agreement.customer), ("Gas days", days), ("Asks for", f"{dk(row.dk)} dk a day")]
+        facts: list[tuple[str, Any]] = [
+            ("Customer", row.agreement.customer),
+            ("Gas days", days),
+            ("Asks for", f"{dk(row.dk)} dk a day"),
+        ]
         for first in gas_days(self.actor, self.at, [row.agreement_id], Span(row.begin, row.begin)):
             now = "No nomination" if first.nominated_dk is None else f"{dk(first.nominated_dk)} dk"
             facts.append(("In force on the first day", Link(now, day_address(row.agreement_id, row.begin))))
@@ -116,7 +146,8 @@ class OneException(Page):
 
 class DecisionForm(forms.Form):
     decision = forms.ChoiceField(
-        choices=[("accept", "Accept it, and nominate it now"), ("refuse", "Refuse it")], widget=forms.RadioSelect
+        choices=[("accept", "Accept it, and nominate it now"), ("refuse", "Refuse it")],
+        widget=forms.RadioSelect,
     )
     reason = TextField(help_text="The shipper reads this.")
 

@@ -28,7 +28,9 @@ def _kind(holiday: Holiday) -> Badge:
 def _change(holiday: Holiday) -> Button:
     if holiday.observed:
         question = f"Stop treating {gas_day(holiday.day)} as a holiday?"
-        return Button("Remove", reverse("nominations:remove-holiday", args=[holiday.day.isoformat()]), confirm=question)
+        return Button(
+            "Remove", reverse("nominations:remove-holiday", args=[holiday.day.isoformat()]), confirm=question
+        )
     return Button("Restore", address("add-holiday", day=holiday.day, name=holiday.name))
 
 
@@ -38,7 +40,12 @@ class Holidays(ListPage):
     lead = "Where deadlines fall on business days, a holiday and the day after it close on the business day before."
     empty = "This year has no holidays."
     filter_form = YearForm
-    columns = [Column("Day", "day", gas_day), Column("Holiday", "name"), Column("Kind", _kind), Column("", _change, csv=False)]
+    columns = [
+        Column("Day", "day", gas_day),
+        Column("Holiday", "name"),
+        Column("Kind", _kind),
+        Column("", _change, csv=False),
+    ]
 
     def get_initial(self) -> dict[str, Any]:
         return {"year": CENTRAL.day_of(self.at).year}

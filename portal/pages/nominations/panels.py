@@ -38,7 +38,14 @@ def late_requests(actor: Actor, at: datetime) -> list[Block]:
         Column("", lambda row: Button("Accept or refuse", reverse("nominations:decide", args=[row.pk]))),
     ]
     table = Table("Requests that wait", columns, list(waiting[:SHOWN]))
-    return [Card("Late and over-maximum requests", table, [Link("All requests", reverse("nominations:exceptions"))], _more(count))]
+    return [
+        Card(
+            "Late and over-maximum requests",
+            table,
+            [Link("All requests", reverse("nominations:exceptions"))],
+            _more(count),
+        )
+    ]
 
 
 def point_totals(actor: Actor, at: datetime) -> list[Block]:
@@ -58,11 +65,25 @@ def point_totals(actor: Actor, at: datetime) -> list[Block]:
         empty="No transportation agreement is in service.",
         total=["All points", dk(nominated), dk(confirmed), str(missing)],
     )
-    return [Card("Totals by receipt point", table, [Link("Confirm", address("confirmations", day=day))], gas_day(day))]
+    return [
+        Card(
+            "Totals by receipt point",
+            table,
+            [Link("Confirm", address("confirmations", day=day))],
+            gas_day(day),
+        )
+    ]
 
 
 def missing(actor: Actor, at: datetime) -> list[Block]:
     gaps = sorted(missing_nominations(actor, at), key=lambda gap: gap.due.closes_at)
     columns = [column for column in Missing.columns if column.label in ("Agreement", "Shipper", "Gas days")]
     table = Table("Missing nominations", columns, gaps[:SHOWN], empty=Missing.empty)
-    return [Card("Missing nominations", table, [Link("All missing", reverse("nominations:missing"))], _more(len(gaps)))]
+    return [
+        Card(
+            "Missing nominations",
+            table,
+            [Link("All missing", reverse("nominations:missing"))],
+            _more(len(gaps)),
+        )
+    ]

@@ -5,7 +5,22 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
-from portal.pages.kit import AgreementField, Badge, Block, Button, Callout, Card, Column, DayField, DkField, Facts, FormPage, Link, ListPage, TextField
+from portal.pages.kit import (
+    AgreementField,
+    Badge,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    DayField,
+    DkField,
+    Facts,
+    FormPage,
+    Link,
+    ListPage,
+    TextField,
+)
 from portal.pages.kit.lists import DayFilter, Rows
 from portal.pages.nominations.links import address, day_address, receipt_address
 from portal.templatetags.figures import dk, gas_day, short_day, when, when_exactly
@@ -35,13 +50,17 @@ class QuantityForm(forms.Form):
     end = DayField(label="Last gas day", required=False, help_text="Leave it blank for one day.")
     dk = DkField(label="Quantity a day", help_text="It replaces what these days have now. 0 cancels.")
     imbalance_dk = DkField(
-        label="Of which to clear an imbalance", required=False, help_text="This part is cut first in a curtailment."
+        label="Of which to clear an imbalance",
+        required=False,
+        help_text="This part is cut first in a curtailment.",
     )
 
 
 def request_from(data: dict[str, Any]) -> Request:
     begin = data["begin"]
-    return Request(data["agreement"].number, begin, data["end"] or begin, data["dk"], data["imbalance_dk"] or ZERO)
+    return Request(
+        data["agreement"].number, begin, data["end"] or begin, data["dk"], data["imbalance_dk"] or ZERO
+    )
 
 
 class NominationForm(QuantityForm):
@@ -125,7 +144,11 @@ class Receipt(ListPage):
     menu = "nominations:list"
     lead = "Accepted whole, as of the second that it arrived."
     per_page = 500
-    columns = [*QUANTITY_COLUMNS, Column("To clear an imbalance", "imbalance_dk", dk), Column("Cycle", "cycle_name")]
+    columns = [
+        *QUANTITY_COLUMNS,
+        Column("To clear an imbalance", "imbalance_dk", dk),
+        Column("Cycle", "cycle_name"),
+    ]
 
     def load(self) -> None:
         self.submission, self.rows = get_submission(self.actor, self.kwargs["pk"])
@@ -169,13 +192,21 @@ class StandingNominations(ListPage):
     lead = "Nominations for more than a week that are still in force, soonest to end first."
     empty = "There are none. To make one, nominate with a last gas day more than a week after the first."
     columns = [
-        Column("Agreement", "nomination.agreement.number", link=lambda row: receipt_address(row.nomination.submission_id)),
+        Column(
+            "Agreement",
+            "nomination.agreement.number",
+            link=lambda row: receipt_address(row.nomination.submission_id),
+        ),
         Column("Customer", "nomination.agreement.customer.name"),
         Column("First day", "nomination.begin", gas_day),
         Column("Last day", "last_day", gas_day),
         Column("A day", "nomination.dk", dk),
         Column("Status", lambda row: Badge("Runs out soon", "warn") if row.runs_out else Badge("In force")),
-        Column("", lambda row: _renew(row) if row.last_day < row.nomination.agreement.span.last else "", csv=False),
+        Column(
+            "",
+            lambda row: _renew(row) if row.last_day < row.nomination.agreement.span.last else "",
+            csv=False,
+        ),
     ]
 
     def get_rows(self) -> Rows:
@@ -187,7 +218,9 @@ class StandingNominations(ListPage):
 
 def _days(gap: Gap) -> str:
     runs = runs_of(gap.days)
-    return "; ".join(short_day(run.first) + (f" to {short_day(run.last)}" if run.days > 1 else "") for run in runs)
+    return "; ".join(
+        short_day(run.first) + (f" to {short_day(run.last)}" if run.days > 1 else "") for run in runs
+    )
 
 
 def _fill(gap: Gap) -> str:
@@ -201,7 +234,9 @@ class Missing(ListPage):
     lead = "Delivery points with no nomination for the days that are due next."
     empty = "Every delivery point is nominated for its next deadline."
     columns = [
-        Column("Agreement", "service.number", link=lambda gap: day_address(gap.service.agreement_id, gap.days[0])),
+        Column(
+            "Agreement", "service.number", link=lambda gap: day_address(gap.service.agreement_id, gap.days[0])
+        ),
         Column("Customer", "service.customer.name"),
         Column("Shipper", lambda gap: gap.service.shipper_on(gap.days[0]).name),
         Column("Gas days", _days),

@@ -23,7 +23,11 @@ urlpatterns = [
     path("nominations/confirmations/<int:pk>/withdraw/", confirming.Unconfirm.as_view(), name="unconfirm"),
     path("nominations/allocations/", allocations.Allocations.as_view(), name="allocations"),
     path("nominations/allocations/new/", allocations.ChooseShipper.as_view(), name="allocate"),
-    path("nominations/allocations/new/<int:point>/<int:shipper>/<str:day>/", allocations.EnterShares.as_view(), name="allocation-shares"),
+    path(
+        "nominations/allocations/new/<int:point>/<int:shipper>/<str:day>/",
+        allocations.EnterShares.as_view(),
+        name="allocation-shares",
+    ),
     path("nominations/holidays/", holidays.Holidays.as_view(), name="holidays"),
     path("nominations/holidays/new/", holidays.AddHoliday.as_view(), name="add-holiday"),
     path("nominations/holidays/<str:day>/remove/", holidays.RemoveHoliday.as_view(), name="remove-holiday"),

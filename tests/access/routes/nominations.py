@@ -26,7 +26,9 @@ def nominated(world):
 
 def asked(world):
     request = ask(world.agreement, DAY, None, 100)
-    return ask_for_exception(world.owner("agent").actor(), central("2025-01-15 08:00"), request, "Our link was down")
+    return ask_for_exception(
+        world.owner("agent").actor(), central("2025-01-15 08:00"), request, "Our link was down"
+    )
 
 
 def confirmed(world):
@@ -127,7 +129,13 @@ def _(world):
 
 @route("nominations:decide")
 def _(world):
-    return Visit("gas-supply", {"pk": asked(world).pk}, method="post", data={"decision": "accept", "reason": "Yes"}, status=302)
+    return Visit(
+        "gas-supply",
+        {"pk": asked(world).pk},
+        method="post",
+        data={"decision": "accept", "reason": "Yes"},
+        status=302,
+    )
 
 
 @route("nominations:confirmations", "nominations:confirm", "nominations:allocate", "nominations:add-holiday")
@@ -146,7 +154,9 @@ def point_and_shipper(world):
 
 @route("nominations:allocations", "api:allocations")
 def _(world):
-    file_allocation(SYSTEM, LONG_AGO, *point_and_shipper(world), day(DAY), Method.SWING, {"OWN-1": Decimal(1)})
+    file_allocation(
+        SYSTEM, LONG_AGO, *point_and_shipper(world), day(DAY), Method.SWING, {"OWN-1": Decimal(1)}
+    )
     return Visit("shipper", secret="OWN-1")
 
 

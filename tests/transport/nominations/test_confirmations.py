@@ -45,7 +45,11 @@ def allocate(method, start=DAY, **values):
 
 
 def test_a_short_confirmation_cuts_only_that_shippers_customers_and_tells_them_once(points):
-    users = [make_user("shipper", "Prairie"), make_user("customer", "Customer N1"), make_user("shipper", "Badlands")]
+    users = [
+        make_user("shipper", "Prairie"),
+        make_user("customer", "Customer N1"),
+        make_user("shipper", "Badlands"),
+    ]
     confirm(300)
     assert confirm(300).unchanged == 1
     assert confirmed(points) == [75, 225, 600]
@@ -109,7 +113,10 @@ def test_a_renomination_shares_the_confirmed_gas_again_until_staff_confirm_more(
     confirm(500, at=central("2025-01-14 20:00"))
     assert confirmed(points) == [200, 300, 600]
     totals = totals_by_cycle(shipper, AT, DAY)
-    assert [(row.cycle, row.change_dk, row.nominated_dk) for row in totals] == [("Timely", 400, 400), ("Evening", 100, 500)]
+    assert [(row.cycle, row.change_dk, row.nominated_dk) for row in totals] == [
+        ("Timely", 400, 400),
+        ("Evening", 100, 500),
+    ]
 
 
 def test_the_intraday_floor_is_of_what_was_confirmed(points):

@@ -40,9 +40,7 @@ def test_a_day_is_open_at_11_30_00_and_closed_at_11_30_01(gas_day, closes):
     assert timetable(f"{closes}:01").open_cycle(day(gas_day)) is None
 
 
-@pytest.mark.parametrize(
-    ("sunday", "utc_hour"), [("2025-03-02", 17), ("2025-03-09", 16), ("2025-11-02", 17)]
-)
+@pytest.mark.parametrize(("sunday", "utc_hour"), [("2025-03-02", 17), ("2025-03-09", 16), ("2025-11-02", 17)])
 def test_other_arrangements_close_on_the_calendar_day_before_by_the_wall_clock(sunday, utc_hour):
     due = timetable(f"{sunday} 08:00", other_arrangements=True).open_cycle(day(sunday) + timedelta(1))
     assert (due.closes_at.date(), due.closes_at.hour, due.closes_at.minute) == (day(sunday), utc_hour, 30)
@@ -90,7 +88,9 @@ def test_north_dakota_is_reminded_of_the_weekend_though_it_stays_open():
     assert table.days_expected(due) == Span(day("2025-01-18"), day("2025-01-21"))
 
 
-@pytest.mark.parametrize(("gas_day", "dk"), [("2025-01-14", 2400), ("2025-03-08", 2300), ("2025-11-01", 2500)])
+@pytest.mark.parametrize(
+    ("gas_day", "dk"), [("2025-01-14", 2400), ("2025-03-08", 2300), ("2025-11-01", 2500)]
+)
 @pytest.mark.parametrize(("until", "flowed"), [("14:00", 500), ("18:00", 900), ("22:00", 1300)])
 def test_gas_flows_evenly_over_23_24_or_25_hours(gas_day, dk, until, flowed):
     steps = [(central(f"{gas_day} 09:00"), Decimal(dk))]

@@ -4,7 +4,6 @@ import pytest
 
 from tests.factories import SYSTEM, central, day, make_agreement, make_appointment, make_user
 from tests.transport.nominations.making import ask, nominate, schedule
-from transport.metering.models import Outage
 from transport.nominations.business_days import add_holiday, remove_holiday
 from transport.nominations.exception_requests import ask_for_exception, decide_exception
 from transport.nominations.history import day_history, visible_nominations
@@ -32,11 +31,17 @@ def agent():
 
 def test_a_preview_shows_changes_slips_and_problems(agreement, agent):
     nominate(agreement, "2025-01-01", "2025-01-16", 100)
-    requests = [ask("A1", "2025-01-15", None, 100), ask("A1", "2025-01-16", "2025-01-18", 1000), ask("A1", "2025-01-14", None, 90)]
+    requests = [
+        ask("A1", "2025-01-15", None, 100),
+        ask("A1", "2025-01-16", "2025-01-18", 1000),
+        ask("A1", "2025-01-14", None, 90),
+    ]
     preview = preview_nominations(agent, TUESDAY, requests)
     changes = [(it.index, it.begin.day, it.end.day, it.was_dk, it.dk) for it in preview.changes]
     assert changes == [(1, 16, 16, 100, 1000), (1, 17, 18, None, 1000), (2, 14, 14, 100, 90)]
-    assert [(it.index, it.message) for it in preview.warnings] == [(1, "1,000 dk is about 10 times the usual 100 dk.")]
+    assert [(it.index, it.message) for it in preview.warnings] == [
+        (1, "1,000 dk is about 10 times the usual 100 dk.")
+    ]
     assert [(it.index, it.code) for it in preview.problems] == [(2, "late")]
     assert schedule(agreement, "2025-01-17") is None
 
@@ -54,7 +59,9 @@ def test_an_exception_nominates_only_once_staff_accept_it(agreement, agent, acce
         decide_exception(staff, TUESDAY, asked.pk, accept=True, reason="Twice")
 
 
-@pytest.mark.parametrize(("gas_day", "cause"), [("2025-01-15", "needs no exception"), ("2024-12-31", "its term")])
+@pytest.mark.parametrize(
+    ("gas_day", "cause"), [("2025-01-15", "needs no exception"), ("2024-12-31", "its term")]
+)
 def test_an_exception_is_only_for_late_or_over_the_maximum(agreement, agent, gas_day, cause):
     with pytest.raises(Refusal, match=cause):
         ask_for_exception(agent, TUESDAY, ask("A1", gas_day, None, 10), "Please")
@@ -69,7 +76,9 @@ def test_one_digest_goes_to_each_organization_once_before_the_deadline(agreement
     sent = [remind_of_gaps(central(f"2025-01-17 {time}")) for time in ("09:55", "10:00", "10:05", "11:31")]
     assert sent == [0, 2, 0, 0]
     notice = InboxItem.objects.get(user=agent.user_id).notice
-    assert notice.subject == "2 delivery points have no nomination. The deadline is 11:30 a.m. CT on Fri Jan 17"
+    assert (
+        notice.subject == "2 delivery points have no nomination. The deadline is 11:30 a.m. CT on Fri Jan 17"
+    )
     assert notice.body.splitlines()[2:] == [
         "A1 (Customer A1): 2025-01-18, 2025-01-20 to 2025-01-21",
         "A3 (Customer A3): 2025-01-18",
@@ -88,7 +97,9 @@ def test_a_standing_nomination_warns_once_unless_it_is_followed(agreement, agent
         nominate(row, "2025-01-01", "2025-01-31", 100)
     nominate(followed, "2025-02-01", "2025-02-28", 100)
     assert [warn_of_standing_ends(central(f"2025-01-{n} 10:00")) for n in (24, 25, 26)] == [0, 1, 0]
-    assert InboxItem.objects.get(user=agent.user_id).notice.body.endswith("\n\nA1 (Customer A1): 100 dk a day")
+    assert InboxItem.objects.get(user=agent.user_id).notice.body.endswith(
+        "\n\nA1 (Customer A1): 100 dk a day"
+    )
     nominate(agreement, "2025-01-20", "2025-02-10", 90)
     standing = standing_nominations(agent, central("2025-01-26 10:00"))
     assert [(it.nomination.agreement.number, str(it.last_day), it.runs_out) for it in standing] == [
@@ -109,7 +120,11 @@ def test_neither_agent_sees_the_others_days(agreement, agent):
     assert list(visible_nominations(agent)) == ahead + standing
     assert list(visible_nominations(successor)) == own
     assert [step.dk for step in day_history(successor, agreement, day("2025-02-10"))] == [70]
-    assert [step.status for step in day_history(SYSTEM, agreement, day("2025-02-10"))] == ["in force", "lapsed", "lapsed"]
+    assert [step.status for step in day_history(SYSTEM, agreement, day("2025-02-10"))] == [
+        "in force",
+        "lapsed",
+        "lapsed",
+    ]
     for actor, gas_day in ((agent, "2025-02-01"), (successor, "2025-01-31")):
         with pytest.raises(NotFound):
             day_history(actor, agreement, day(gas_day))
@@ -119,7 +134,8 @@ def test_neither_agent_sees_the_others_days(agreement, agent):
 
 def test_a_suspended_point_is_refused_unscheduled_and_not_reminded(agreement, agent):
     nominate(agreement, "2025-01-13", "2025-01-14", 100)
-    suspend(agreement, "2025-01-14")
+    stopped = day("2025-01-14")
+    Outage.objects.create(agreement=agreement, warned_at=TUESDAY, remedy_by=stopped, suspended_from=stopped)
     assert [schedule(agreement, f"2025-01-{n}").confirmed for n in (13, 14)] == [100, 0]
     assert missing_nominations(agent, TUESDAY) == []
     with pytest.raises(Refusal, match="suspended"):

@@ -30,7 +30,10 @@ def test_each_method(available, method, values, expected):
 
 
 def test_a_tie_goes_to_the_number_that_sorts_first():
-    assert share(Decimal("0.1"), {"B": Decimal(5), "A": Decimal(5)}, Sharing()) == {"A": Decimal("0.1"), "B": 0}
+    assert share(Decimal("0.1"), {"B": Decimal(5), "A": Decimal(5)}, Sharing()) == {
+        "A": Decimal("0.1"),
+        "B": 0,
+    }
 
 
 TENTHS = st.decimals(0, 30, places=1)
