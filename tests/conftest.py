@@ -18,6 +18,7 @@ from django.db import connection, connections
 from django.db.models.signals import post_migrate
 from django.test.utils import setup_databases, teardown_databases
 
+from portal.monitoring.health import broker_answers
 from portal.stack.home import Home, make_spare_folder
 from portal.stack.postgres import Postgres
 from portal.stack.schema import migrate
@@ -126,19 +127,27 @@ def wait_for(condition, seconds=60):
     return value
 
 
+class Broker:
+    """The embedded Valkey, or the `redis-server` that CITYGATE_TEST_REDIS names."""
+
+    def start(self):
+        program, *options = broker_command(HOME)
+        self.process = subprocess.Popen([settings.TEST_REDIS or program, *options])
+        wait_for(broker_answers)
+
+    def stop(self):
+        """As a crash would, losing all that it held."""
+        self.process.kill()
+        self.process.wait()
+
+
 @pytest.fixture
 def broker():
-    """An empty Valkey at the address that `portal.celery.app` sends to."""
-    from portal.celery import app
-
-    with subprocess.Popen(broker_command(HOME)) as process:
-        try:
-            wait_for(HOME.broker_socket.exists)
-            yield process
-        finally:
-            process.kill()
-            HOME.broker_socket.unlink(missing_ok=True)
-            app.pool.force_close_all(close_pool=False)
+    """An empty broker at the address that `portal.celery.app` sends to."""
+    broker = Broker()
+    broker.start()
+    yield broker
+    broker.stop()
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 
+TEST_REDIS = os.environ.get("CITYGATE_TEST_REDIS")
 for _name in [name for name in os.environ if name.startswith("CITYGATE_") or name == "EMAIL_URL"]:
     del os.environ[_name]
 os.environ["CITYGATE_HOME"] = tempfile.mkdtemp(prefix="citygate-test-")

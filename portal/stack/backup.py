@@ -38,7 +38,9 @@ def our_tables() -> list[str]:
 
 def write_backup(path: Path, at: datetime) -> int:
     """Saves one instant of the database while work goes on, and returns how many rows that was."""
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
+        draft = Path(folder) / path.name
+        draft.touch(0o600)
         with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as archive, transaction.atomic():
             _execute(SQL("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
             if not (migrations := applied_migrations()):
@@ -52,10 +54,9 @@ def write_backup(path: Path, at: datetime) -> int:
                 "secret_key": settings.SECRET_KEY,
             }
             archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
-        draft.flush()
-        os.fsync(draft.fileno())
-        Path(draft.name).replace(path)
-        Path(draft.name).touch()  # for the temporary file's own clean-up
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
     return sum(table["rows"] for table in tables.values())
 
 

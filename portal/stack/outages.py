@@ -12,7 +12,7 @@ DATABASE_DOWN = (
     "The database is not answering. Try again shortly, and check whether the last step was stored."
 )
 
-# SQLSTATE prefixes: a failed connection, a refused sign-in, no such database, no room for one more, shut down.
+# SQLSTATE prefixes: a failed connection, a refused sign-in, no such database, too many clients, shut down.
 UNREACHABLE = ("08", "28", "3D", "53300", "57P")
 NEARLY_FULL_BYTES = 32_000_000  # PostgreSQL stops when it cannot add a 16 MB log segment
 

@@ -9,8 +9,12 @@ from portal.stack.home import Home
 from portal.stack.supervisor import GRACE_SECONDS, Child
 from portal.stack.valkey import broker_command
 
-CELERY = (sys.executable, "-m", "celery", "--quiet", "--app=portal.celery", "--skip-checks")
+CELERY = (
+    *(sys.executable, "-W", "ignore:You're running the worker with superuser"),  # `serve` says so once
+    *("-m", "celery", "--quiet", "--app=portal.celery", "--skip-checks"),
+)
 WEB_THREADS = 4
+ANY_LOCALE = ("--locale-collate", "C")  # Valkey will not start under a LANG that is not installed
 
 
 def cores(at_most: int) -> int:
@@ -20,7 +24,7 @@ def cores(at_most: int) -> int:
 
 
 def broker(home: Home) -> Child:
-    return Child("broker", broker_command(home), stops_last=True)
+    return Child("broker", [*broker_command(home), *ANY_LOCALE], stops_last=True)
 
 
 def web_server(listener: socket.socket) -> Child:

@@ -4,7 +4,6 @@ import logging
 import os
 import secrets
 import subprocess
-import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -94,7 +93,7 @@ class Supervisor:
             cwd=settings.BASE_DIR,  # `python -m` imports from here, and not from the operator's folder
             env={**self.environment, MARK: f"{self.mark} {child.name}."},
             stdin=subprocess.DEVNULL,
-            stdout=sys.stderr.fileno(),
+            stdout=subprocess.DEVNULL,
             pass_fds=child.pass_fds,
             start_new_session=True,  # Ctrl-C reaches only us, and we stop them in order
         )

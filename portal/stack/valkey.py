@@ -20,5 +20,4 @@ def broker_command(home: Home) -> list[str]:
         *("--dir", str(home.folder("run"))),
         *("--logfile", str(home.folder("logs") / "valkey.log")),
         *("--set-proc-title", "no"),  # which would overwrite the mark that the supervisor knows it by
-        *("--locale-collate", "C"),
     ]

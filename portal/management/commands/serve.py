@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 
 from portal.management import base
-from portal.stack.home import Home
+from portal.stack.home import Home, is_root
 from portal.stack.serving import server
 from transport.parties.models import User
 
@@ -28,6 +28,8 @@ class Command(base.Command):
                 notes = start_demo(self.at)
             elif not User.objects.exists():
                 notes = ["Nobody can sign in yet. Run: citygate invite YOUR-EMAIL --role admin"]
+            if is_root() and not demo:
+                self.stderr.write("Running as root. For real use, give Citygate an account of its own.")
             serving.start()
             self.stdout.write("\n".join([f"Citygate is at {serving.address}/", *notes, "Ctrl-C stops it."]))
             self.stdout.flush()

@@ -1,0 +1,62 @@
+import json
+import logging
+from pathlib import Path
+
+import pytest
+from django.db import connection
+from django.test import Client
+from prometheus_client.parser import text_string_to_metric_families
+
+from portal.monitoring.logs import JsonLines
+from portal.stack.outages import DATABASE_DOWN, DISK_FULL, explain_outage
+from tests.factories import make_user
+
+pytestmark = pytest.mark.django_db
+
+
+def test_health_needs_the_broker(client, broker):
+    assert client.get("/healthz").status_code == 200
+    broker.stop()
+    answer = client.get("/healthz")
+    assert (answer.status_code, answer.json()) == (503, {"database": "up", "broker": "down"})
+
+
+def test_metrics_count_requests_and_ask_each_area(client):
+    client.get("/healthz")
+    client.force_login(make_user("gas-supply"))
+    answer = client.get("/metrics", headers={"Accept": "text/plain;version=0.0.4;q=0.5,*/*;q=0.1"})
+    families = {family.name: family.samples for family in text_string_to_metric_families(answer.text)}
+    assert families["citygate_broker_up"][0].value == 0
+    assert "health:healthz" in {sample.labels["route"] for sample in families["citygate_request_seconds"]}
+
+
+def test_a_request_is_logged_as_json_without_its_address(client, caplog):
+    with caplog.at_level(logging.INFO, "portal.requests"):
+        client.get("/api/v1/a-secret/")
+    [line] = [JsonLines().format(record) for record in caplog.records]
+    assert json.loads(line).items() >= {"route": "api:unknown", "status": 404, "level": "info"}.items()
+    assert "a-secret" not in line
+
+
+@pytest.mark.parametrize(
+    ("condition", "message"), [("disk_full", DISK_FULL), ("admin_shutdown", DATABASE_DOWN)]
+)
+@pytest.mark.parametrize("api", [False, True])
+def test_an_outage_is_explained(condition, message, api):
+    def fail(execute, sql, params, many, context):
+        return execute(f"DO $$ BEGIN RAISE {condition}; END $$", None, False, context)
+
+    client = Client(raise_request_exception=False)
+    client.force_login(make_user("admin"))
+    with connection.execute_wrapper(fail):
+        answer = client.get("/api/v1/agreements/" if api else "/")
+    assert answer.status_code == 503
+    assert message in (answer.json()["errors"][0]["message"] if api else answer.text)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="This system has no /dev/full.")
+def test_a_full_disk_is_told_from_other_failures():
+    with pytest.raises(OSError) as full:
+        Path("/dev/full").write_text("gas")
+    assert explain_outage(full.value) == DISK_FULL
+    assert explain_outage(FileNotFoundError()) is None
