@@ -43,7 +43,7 @@ def upgrade() -> None:
 
 def migrate() -> None:
     call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
-    call_command("createcachetable", verbosity=0)
+    call_command("createcachetable", CACHE_TABLE, verbosity=0)
 
 
 def protect_before_upgrade() -> None:

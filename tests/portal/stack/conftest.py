@@ -3,7 +3,7 @@ import re
 import subprocess
 import sys
 from contextlib import suppress
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -104,7 +104,7 @@ def empty_database_url(transactional_db):
     with connection.cursor() as cursor:
         cursor.execute(f'CREATE DATABASE "{name}"')
     if settings.EMBEDDED_DATABASE:
-        yield f"postgres://{ours['USER']}@{quote(ours['HOST'], safe='')}/{name}"
+        yield f"postgres://{ours['USER']}@/{name}?host={ours['HOST']}"
     else:
         yield urlsplit(os.environ["DATABASE_URL"])._replace(path=f"/{name}").geturl()
     with connection.cursor() as cursor:
