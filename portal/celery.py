@@ -21,7 +21,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 log = logging.getLogger(__name__)
 
 WORK_QUEUE = "work"
-NOTICES_QUEUE = "notices"  # has its own worker, so that a long settlement never holds a curtailment up
+NOTICES_QUEUE = "notices"  # has its own worker, so settlement never holds up a notice or reminder
 
 app = Celery("citygate")
 app.conf.update(
@@ -33,7 +33,7 @@ app.conf.update(
     broker_transport_options={"visibility_timeout": 3600, "socket_connect_timeout": 2, "socket_timeout": 10},
     timezone="America/Chicago",
     task_default_queue=WORK_QUEUE,
-    task_routes={"portal.tasks.notices.*": {"queue": NOTICES_QUEUE}},
+    task_routes={f"portal.tasks.{area}.*": {"queue": NOTICES_QUEUE} for area in ("notices", "nominations")},
     task_acks_late=True,
     task_ignore_result=True,
     worker_prefetch_multiplier=1,

@@ -20,7 +20,14 @@ from django.db.migrations.executor import MigrationExecutor
 from psycopg.sql import SQL, Composable, Identifier
 
 from portal.stack.home import Home, StackError, write_private
-from portal.stack.schema import CACHE_TABLE, applied_migrations, migrate, refuse_if_newer, schema_lock
+from portal.stack.schema import (
+    CACHE_TABLE,
+    Migration,
+    applied_migrations,
+    migrate,
+    refuse_if_newer,
+    schema_lock,
+)
 from transport.audit.models import AuditEntry
 from transport.parties.models import Organization, User
 
@@ -93,8 +100,7 @@ def restore_backup(path: Path) -> datetime:
             refuse_if_newer(migrations, "This backup")
             with transaction.atomic():
                 _clear_unused_database()
-                executor = MigrationExecutor(connection)
-                executor.migrate(sorted(migrations & set(executor.loader.graph.nodes)))
+                _migrate_to(migrations)
                 _fill(archive, manifest["tables"])
                 write_private(Home(settings.CITYGATE_HOME).secret_key_file, manifest["secret_key"].encode())
             migrate()
@@ -113,6 +119,13 @@ def _clear_unused_database() -> None:
             )
     if tables:
         _execute(SQL("DROP TABLE {} CASCADE").format(SQL(", ").join(map(Identifier, tables))))
+
+
+def _migrate_to(migrations: set[Migration]) -> None:
+    executor = MigrationExecutor(connection)
+    latest = executor.loader.graph.leaf_nodes()
+    steps = executor.migration_plan(latest, clean_start=True)
+    executor.migrate(latest, [step for step in steps if (step[0].app_label, step[0].name) in migrations])
 
 
 def _fill(archive: ZipFile, tables: dict[str, Any]) -> None:

@@ -82,7 +82,7 @@ def shipped_migrations() -> set[Migration]:
         (app.label, module.name)
         for app in apps.get_app_configs()
         if (package := find_spec(f"{app.name}.migrations"))
-        for module in iter_modules(package.submodule_search_locations)
+        for module in iter_modules(package.submodule_search_locations or [])
     }
 
 
