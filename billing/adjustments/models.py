@@ -18,7 +18,7 @@ class PipelineCharge(Fact):
     class Direction(models.TextChoices):
         OVER = "over", "Used more"
         UNDER = "under", "Used less"
-        BOTH = "both", "Either way"
+        BOTH = "both", "Strayed either way"
 
     reference = models.TextField()
     receipt_point = models.ForeignKey(ReceiptPoint, models.PROTECT, related_name="+")

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models.functions import Lower
 
 from billing.adjustments.models import PipelineCharge, ShareWaiver
-from billing.adjustments.queries import sharers
+from billing.adjustments.queries import get_charge, sharers
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.agreements.queries import points_named
@@ -184,10 +184,7 @@ def _named(charge: PipelineCharge) -> str:
 
 def _locked(charge_id: int) -> PipelineCharge:
     lock("pipeline charges")
-    charge = PipelineCharge.objects.filter(IN_FORCE, pk=charge_id).select_related("receipt_point").first()
-    if charge is None:
-        raise NotFound("That pipeline charge is no longer in force.")
-    return charge
+    return get_charge(charge_id)
 
 
 def _carry_waivers(stored: Sequence[PipelineCharge], changed: Sequence[PipelineCharge]) -> None:

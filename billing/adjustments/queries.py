@@ -12,7 +12,8 @@ from transport.agreements.queries import overlapping, terms_during
 from transport.balancing.queries import facts_by_day
 from transport.balancing.rules import DayFacts
 from transport.chunks import batched
-from transport.gas_day import DAY, Span
+from transport.gas_day import ALL_DAYS, DAY, Span
+from transport.refusals import NotFound
 from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
@@ -22,6 +23,13 @@ READ_AT_ONCE = 1000  # agreements, to bound memory at a large receipt point
 def charges_during(span: Span) -> QuerySet[PipelineCharge]:
     charges = PipelineCharge.objects.filter(IN_FORCE, gas_day__range=(span.first, span.last))
     return charges.select_related("receipt_point", "shipper").order_by("gas_day", "reference", "kind", "pk")
+
+
+def get_charge(charge_id: int) -> PipelineCharge:
+    charge = charges_during(ALL_DAYS).filter(pk=charge_id).first()
+    if charge is None:
+        raise NotFound("That pipeline charge is no longer in force.")
+    return charge
 
 
 def sharers(charges: Sequence[PipelineCharge]) -> dict[int, list[int]]:

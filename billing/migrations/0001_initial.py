@@ -113,7 +113,7 @@ class Migration(migrations.Migration):
                 ('reference', models.TextField()),
                 ('gas_day', models.DateField(db_index=True)),
                 ('kind', models.TextField(choices=[('daily-imbalance', 'Daily imbalance'), ('nomination-variance', 'Nomination variance'), ('overrun', 'Overrun')])),
-                ('direction', models.TextField(choices=[('over', 'Used more'), ('under', 'Used less'), ('both', 'Either way')])),
+                ('direction', models.TextField(choices=[('over', 'Used more'), ('under', 'Used less'), ('both', 'Strayed either way')])),
                 ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
                 ('firm_amount', models.DecimalField(decimal_places=2, max_digits=15)),
                 ('receipt_point', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.receiptpoint')),

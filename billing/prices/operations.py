@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from difflib import get_close_matches
 
 from django.db import transaction
 
 from billing.prices.models import Price
+from billing.prices.rules import series_rules
 from billing.prices.screening import flag_for
 from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
@@ -18,6 +20,7 @@ from transport.gas_day import Span, month_of, month_span
 from transport.quantities import plain
 from transport.refusals import NotFound, Problem, refuse_if_any
 from transport.tables import IN_FORCE, lock
+from transport.tariffs.queries import tariff_book
 
 KEEPERS = (Role.BILLING, Role.GAS_SUPPLY)
 SERIES_NAME = re.compile(r"[a-z0-9][a-z0-9.-]{0,79}")
@@ -57,6 +60,7 @@ def record_prices(actor: Actor, at: datetime, rows: Sequence[PriceRow]) -> Outco
         for index, fact in enumerate(facts)
         if fact.flag and fact.pk
     ]
+    outcome.warnings += _likely_slips(facts, {price.series for price in stored})
     events = []
     for series, prices in _by_series(changed).items():
         first, last = min(prices), max(prices)
@@ -93,6 +97,16 @@ def _check(row: PriceRow, index: int) -> Iterator[Problem]:
         )
     yield from check_day(row.date, "date", index)
     yield from check_number(row.price, "price", index, least=-1_000_000, most=1_000_000, places=6)
+
+
+def _likely_slips(facts: Sequence[Price], stored: set[str]) -> Iterator[Problem]:
+    """A new series that no tariff reads, with a name close to one that a tariff does."""
+    known = series_rules(tariff_book())
+    firsts = {fact.series: index for index, fact in reversed(list(enumerate(facts)))}
+    for series in sorted(firsts.keys() - stored - known.keys()):
+        if near := get_close_matches(series, known, 1, cutoff=0.8):
+            message = f"No tariff uses the series {series}. Did you mean {near[0]}?"
+            yield Problem(message, "series", "unused", firsts[series])
 
 
 def _by_series(prices: Sequence[Price]) -> dict[str, dict[date, Decimal]]:

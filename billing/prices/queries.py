@@ -2,12 +2,13 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from billing.prices.models import Price
-from billing.prices.rules import Quote
+from billing.prices.rules import Quote, series_rules
 from transport.gas_day import Span, month_of, month_span
 from transport.tables import IN_FORCE
+from transport.tariffs.queries import tariff_book
 
 
 def quotes_during(series: Collection[str], span: Span) -> dict[str, tuple[Quote, ...]]:
@@ -25,3 +26,13 @@ def quotes_during(series: Collection[str], span: Span) -> dict[str, tuple[Quote,
 def quotes_of_month(series: Collection[str], month: date) -> dict[str, tuple[Quote, ...]]:
     """All that the month's bills can need of these series."""
     return quotes_during(series, month_span(month))
+
+
+def prices_in_force() -> QuerySet[Price]:
+    return Price.objects.filter(IN_FORCE).order_by("-date", "series")
+
+
+def known_series() -> list[str]:
+    """Those that a tariff reads, and any other that has a price."""
+    stored = Price.objects.filter(IN_FORCE).values_list("series", flat=True).distinct()
+    return sorted({*series_rules(tariff_book()), *stored})

@@ -50,7 +50,9 @@ class Waivers(ListPage):
         ]
 
     def row_url(self, waiver: ChargeWaiver) -> str:
-        return reverse("statements:detail", args=[waiver.agreement_id, waiver.month])
+        return reverse(
+            "statements:list", query={"q": waiver.agreement.number, "month": f"{waiver.month:%Y-%m}"}
+        )
 
     def get_actions(self) -> list[Link]:
         return [Button("Waive a charge", reverse("adjustments:waive"), primary=True)]

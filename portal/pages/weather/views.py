@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from portal.pages.kit import Badge, Button, Column, FormPage, Link, ListPage, MonthField
 from portal.pages.kit.lists import DayFilter
+from portal.pages.statements.addresses import MonthForm
 from portal.templatetags.figures import gas_day, month, number
 from transport.actors import STAFF
 from transport.batches import Outcome
@@ -15,10 +16,6 @@ from transport.weather.models import DailyWeather
 from transport.weather.operations import KEEPERS, DegreeDaysRow, record_degree_days
 from transport.weather.queries import communities_in, weather_of_month
 from transport.weather.rules import MonthWeather, heating_degrees
-
-
-class MonthForm(forms.Form):
-    month = MonthField()
 
 
 class DegreeDays(ListPage):
@@ -47,7 +44,7 @@ class DegreeDays(ListPage):
 
     def get_actions(self) -> list[Link]:
         return [
-            Button("Upload a file", f"{reverse('files:upload')}?kind=degree-days"),
+            Button("Upload a file", reverse("files:upload", query={"kind": "degree-days"})),
             Button("Enter degree days", reverse("weather:enter"), primary=True),
         ]
 
@@ -112,4 +109,4 @@ class Days(ListPage):
         return DailyWeather.objects.filter(IN_FORCE).order_by("-day", "community")
 
     def get_actions(self) -> list[Link]:
-        return [Button("Upload a file", f"{reverse('files:upload')}?kind=weather", primary=True)]
+        return [Button("Upload a file", reverse("files:upload", query={"kind": "weather"}), primary=True)]
