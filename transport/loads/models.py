@@ -11,6 +11,9 @@ class Status(models.TextChoices):
     REFUSED = "refused", "Refused"
 
 
+OWED = Q(status__in=["waiting", "running"])
+
+
 class SentFile(models.Model):
     """A file's bytes, kept once however often it is sent."""
 
@@ -52,7 +55,7 @@ class Load(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["digest"], condition=Q(status="loaded"), name="load_digest"),
-            models.Index(fields=["id"], condition=Q(status__in=["waiting", "running"]), name="load_owed"),
+            models.Index(fields=["id"], condition=OWED, name="load_owed"),
         ]
 
     @property

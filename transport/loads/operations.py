@@ -9,7 +9,7 @@ from django.db import connection, transaction
 
 from transport.actors import Actor
 from transport.audit.operations import Event, audit
-from transport.loads.models import ColumnChoice, Load, SentFile, Status
+from transport.loads.models import OWED, ColumnChoice, Load, SentFile, Status
 from transport.loads.queries import get_load
 from transport.refusals import Forbidden, Refusal
 
@@ -59,23 +59,34 @@ def send_again(actor: Actor, at: datetime, pk: int, options: Mapping[str, Any], 
 
 
 @contextmanager
-def claimed(pk: int) -> Iterator[Load | None]:
-    """The load if it is owed and nobody is running it. A worker that dies lets go with its connection."""
+def alone(name: str) -> Iterator[bool]:
+    """Whether nobody else is doing this work. A worker that dies lets go with its connection."""
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(hashtextextended(%s, 0))", [f"load {pk}"])
+        cursor.execute("SELECT pg_try_advisory_lock(hashtextextended(%s, 0))", [name])
         (held,) = cursor.fetchone()
     try:
-        load = (
-            Load.objects.filter(pk=pk, status__in=[Status.WAITING, Status.RUNNING]).first() if held else None
-        )
+        yield held
+    finally:
+        if held:
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", [name])
+
+
+@contextmanager
+def claimed(pk: int) -> Iterator[Load | None]:
+    """The load, if it is owed and nobody is running it."""
+    with alone(f"load {pk}") as held:
+        load = Load.objects.filter(OWED, pk=pk).first() if held else None
         if load:
             load.status, load.attempts = Status.RUNNING, load.attempts + 1
             load.save(update_fields=["status", "attempts"])
         yield load
-    finally:
-        if held:
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", [f"load {pk}"])
+
+
+def give_up(load: Load, why: str) -> None:
+    load.status, load.problem_count = Status.REFUSED, 1
+    load.problems = [{"message": why, "row": None, "column": None, "option": None}]
+    load.save()
 
 
 def report_progress(load: Load, stage: str, done: float) -> None:

@@ -3,7 +3,7 @@ import zlib
 from django.db.models import QuerySet
 
 from transport.actors import Actor
-from transport.loads.models import ColumnChoice, Load, SentFile, Status
+from transport.loads.models import OWED, ColumnChoice, Load, SentFile, Status
 from transport.refusals import NotFound
 
 
@@ -36,5 +36,4 @@ def chosen_columns(actor: Actor, kind: str) -> dict[str, dict[str, str]]:
 
 
 def owed_loads() -> list[int]:
-    owed = Load.objects.filter(status__in=[Status.WAITING, Status.RUNNING])
-    return list(owed.order_by("pk").values_list("pk", flat=True))
+    return list(Load.objects.filter(OWED).order_by("pk").values_list("pk", flat=True))
