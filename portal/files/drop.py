@@ -103,6 +103,6 @@ def _put_away(path: Path, at: datetime, problems: list[str], link: str) -> None:
         body = "\n".join(problems[:10]).encode(errors="replace").decode()
         subject = f"The drop folder refused {' '.join(name.split())}"
         notify(
-            at, [Message("file-refused", subject, body, link, f"drop {target.name}", roles=[Role.GAS_SUPPLY])]
+            at, [Message("file.refused", subject, body, link, f"drop {target.name}", roles=[Role.GAS_SUPPLY])]
         )
     path.rename(target)

@@ -19,6 +19,7 @@ from transport.batches import Outcome
 from transport.loads.models import Load, Status
 from transport.loads.operations import finish_load, new_load
 from transport.loads.queries import chosen_columns, earlier_load
+from transport.nominations.rules import OVERRIDES
 from transport.refusals import Problem, Refusal
 from transport.tables import lock
 
@@ -143,8 +144,8 @@ def _sift(actor: Actor, at: datetime, job: Job, options: Options, doubts: Doubts
     def placed(problem: Problem) -> Finding:
         index = None if problem.index is None or job.kind.suffix else indexes[problem.index]
         row, column = reading.place(index, problem.field) if reading.batches else (None, None)
-        option = problem.field if problem.field in job.kind.options else None
-        return Finding(problem.message, row, None if option else column, option)
+        overridable = problem.code in OVERRIDES and actor.is_staff and not options.reason
+        return Finding(problem.message, row, column, "reason" if overridable else None)
 
     for _ in range(SIFTING_ROUNDS):
         try:
