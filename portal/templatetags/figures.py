@@ -124,3 +124,17 @@ def magnitude(value: Number) -> Decimal | None:
 @register.filter
 def or_missing(value: object) -> object:
     return MISSING if value is None or value == "" else value
+
+
+def readable(value: object) -> object:
+    """For a value that was given no format."""
+    match value:
+        case bool():
+            return "Yes" if value else "No"
+        case datetime():
+            return when(value)
+        case date():
+            return day(value)
+        case Decimal():
+            return number(value)
+    return value

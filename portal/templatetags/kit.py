@@ -10,7 +10,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from portal.pages.kit.blocks import Block, Link
-from portal.templatetags.figures import MISSING
+from portal.templatetags.figures import MISSING, readable
 
 register = template.Library()
 
@@ -30,7 +30,7 @@ def show(context: Context, value: Any) -> SafeString:
         assert context.template
         with context.push(value.context(), part=value):
             return context.template.engine.get_template(value.template).render(context)
-    return ABSENT if value is None or value == MISSING else conditional_escape(value)
+    return ABSENT if value is None or value == MISSING else conditional_escape(readable(value))
 
 
 @register.inclusion_tag("kit/fields.html")

@@ -44,7 +44,7 @@ def new_page(browser, live_server, transactional_db, settings):
     contexts, errors = [], []
 
     def note(message):
-        # A refusal that a test expects is logged as a failed load too; a missing static file is never expected.
+        # A page that a test expects to be refused is logged as a failed load too.
         expected = message.text.startswith("Failed to load") and "/static/" not in message.location["url"]
         if message.type == "error" and not expected:
             errors.append(f"{message.text} ({message.location['url']})")

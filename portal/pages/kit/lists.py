@@ -8,7 +8,7 @@ import django_filters
 from django import forms
 from django.core.exceptions import FieldDoesNotExist
 from django.core.paginator import Paginator
-from django.db.models import F, Q, QuerySet
+from django.db.models import BLANK_CHOICE_DASH, F, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.utils.cache import patch_vary_headers
@@ -118,7 +118,7 @@ class ListPage(Page):
                 rows = rows if rows.query.distinct else rows.order_by(*_order_of(rows), "pk")
             if filters := self.get_filters():
                 filterset = type("Filters", (django_filters.FilterSet,), dict(filters))(asked, rows)
-                found.append(filterset.form)
+                found.append(_offering_all(filterset.form))
                 rows = filterset.qs if is_valid(filterset.form) else rows.none()
         return rows, found
 
@@ -147,6 +147,14 @@ class ListPage(Page):
         return csv_response(
             f"{slugify(self.get_title())}.csv", [column.heading for column in columns], lines()
         )
+
+
+def _offering_all(form: forms.Form) -> forms.Form:
+    """A filter's empty choice reads "All" instead of a row of dashes."""
+    for field in form.fields.values():
+        if getattr(field, "empty_label", None) == BLANK_CHOICE_DASH[0][1]:
+            field.empty_label = "All"  # type: ignore[attr-defined]
+    return form
 
 
 def _text_of(row: Any, columns: Sequence[Column]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -54,7 +54,7 @@ class Column:
         value = self.read(row)
         if value is None:
             return None
-        return self.format(value) if self.format else _readable(value)
+        return self.format(value) if self.format else figures.readable(value)
 
     def exported(self, row: Any) -> Any:
         """Numbers and dates go out unformatted, so that a spreadsheet can work on them."""
@@ -69,19 +69,6 @@ class Column:
 
 def _length(shown: Any) -> int:
     return sum(map(_length, shown)) if isinstance(shown, list | tuple) else len(str(shown))
-
-
-def _readable(value: Any) -> Any:
-    match value:
-        case bool():
-            return "Yes" if value else "No"
-        case datetime():
-            return figures.when(value)
-        case date():
-            return figures.day(value)
-        case Decimal():
-            return figures.number(value)
-    return value
 
 
 @dataclass

@@ -39,6 +39,7 @@ def arrival_of(request: HttpRequest) -> datetime:
 class Page(View):
     roles: Sequence[Role] = ()
     public = False
+    more_when_signed_in = False  # of a public page: what a visitor cannot find leads to signing in
     changes = False  # whether it exists to change something, which a read-only user may not
     title = ""
     lead = ""  # a sentence under the title
@@ -77,6 +78,8 @@ class Page(View):
                 self.actor.require(*self.roles)
             response = super().dispatch(request, *args, **kwargs)
         except NotFound as refusal:
+            if self.viewer is None and self.more_when_signed_in:
+                return self._ask_to_sign_in()
             raise Http404 from refusal
         except Forbidden as refusal:
             raise PermissionDenied(str(refusal)) from refusal
