@@ -4,7 +4,6 @@ from django.db import models
 from django.db.models import F, Q
 
 from transport.agreements.models import ReceiptPoint
-from transport.tables import append_only
 
 
 class Topic(models.TextChoices):
@@ -68,9 +67,6 @@ class Attachment(models.Model):
     name = models.TextField()
     size = models.PositiveIntegerField()
     content = models.BinaryField()
-
-    class Meta:
-        triggers = [append_only()]
 
     def __str__(self) -> str:
         return self.name

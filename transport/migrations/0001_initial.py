@@ -56,6 +56,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Attachment',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.TextField()),
+                ('size', models.PositiveIntegerField()),
+                ('content', models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Contact',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -646,6 +655,27 @@ class Migration(migrations.Migration):
                 ('receipt_point', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.receiptpoint')),
             ],
         ),
+        migrations.CreateModel(
+            name='Bulletin',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('topic', models.TextField(choices=[('curtailment-warning', 'Curtailment warning'), ('maintenance', 'Maintenance'), ('force-majeure', 'Force majeure'), ('rate-change', 'Rate change'), ('general', 'General')])),
+                ('title', models.TextField()),
+                ('body', models.TextField()),
+                ('critical', models.BooleanField()),
+                ('public', models.BooleanField()),
+                ('starts_at', models.DateTimeField()),
+                ('ends_at', models.DateTimeField(null=True)),
+                ('state', models.TextField(blank=True, default='')),
+                ('posted_at', models.DateTimeField(db_index=True)),
+                ('revised_at', models.DateTimeField(null=True)),
+                ('withdrawn_at', models.DateTimeField(null=True)),
+                ('withdrawal_reason', models.TextField(blank=True, default='')),
+                ('attachments', models.ManyToManyField(related_name='bulletins', to='transport.attachment')),
+                ('replaces', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='revision', to='transport.bulletin')),
+                ('points', models.ManyToManyField(related_name='bulletins', to='transport.receiptpoint')),
+            ],
+        ),
         migrations.AddField(
             model_name='allocation',
             name='receipt_point',
@@ -1071,6 +1101,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='confirmation',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('receipt_point', 'gas_day', 'shipper'), name='one_confirmation_a_day', nulls_distinct=False),
+        ),
+        migrations.AddConstraint(
+            model_name='bulletin',
+            constraint=models.CheckConstraint(condition=models.Q(('ends_at', None), ('ends_at__gt', models.F('starts_at')), _connector='OR'), name='bulletin_dates_in_order'),
         ),
         migrations.AddConstraint(
             model_name='restriction',
