@@ -94,8 +94,7 @@ class ServiceCharges:
         sheet, gas, cite = self.sheet, version.gas, f"{under}; " if under else ""
         rate = self._delivery_price(version, negotiated)
         sheet.tally(f"{prefix}delivery", "dk", dk, rate, cite + version.delivery.cite, days)
-        seasonal = next((season.series for season in gas.seasons if days[0].month in season.months), None)
-        price = sheet.price(gas, f"the {version.code} rate", seasonal)
+        price = sheet.price(gas, f"the {version.code} rate", gas.seasonal_series(days[0]))
         sheet.tally(f"{prefix}gas", "dk", dk, price, cite + gas.cite, days)
 
     def _firm(self, stretch: Stretch) -> None:

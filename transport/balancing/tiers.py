@@ -19,13 +19,13 @@ class Slice(NamedTuple):
 
     @property
     def band(self) -> str:
-        if self.up_to is None:
-            return f"above {plain(self.above)}%"
-        return (
-            f"above {plain(self.above)}% to {plain(self.up_to)}%"
-            if self.above
-            else f"0 to {plain(self.up_to)}%"
-        )
+        return band(self.above, self.up_to)
+
+
+def band(above: Decimal, up_to: Decimal | None) -> str:
+    if up_to is None:
+        return f"above {plain(above)}%"
+    return f"above {plain(above)}% to {plain(up_to)}%" if above else f"0 to {plain(up_to)}%"
 
 
 def bound(base: Decimal, percent: Decimal) -> Decimal:

@@ -130,6 +130,9 @@ class Gas(Price):
             raise ValueError("A month is in two seasons.")
         return self
 
+    def seasonal_series(self, day: date) -> str | None:
+        return next((season.series for season in self.seasons if day.month in season.months), None)
+
 
 class Rider(Price):
     """A further charge on each dk sold."""

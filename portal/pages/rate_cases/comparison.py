@@ -1,0 +1,95 @@
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django import forms
+
+from billing.rate_cases.comparison import Alternative, Comparison, compare_tariffs
+from portal.pages.kit import AgreementPage, Callout, Card, Column, Empty, Include, Stat, Stats, Table, Text
+from portal.pages.kit.blocks import Block
+from portal.pages.kit.fields import PriceField
+from portal.pages.tariffs.terms import tariff_url
+from portal.pages.tariffs.views import service_of
+from portal.templatetags import figures
+from portal.templatetags.figures import dollars
+from transport.actors import STAFF, Role
+
+ASSUMPTIONS = (
+    "Each tariff is priced at today's rates, with each past month's own cost of gas and weather. Gas is taken "
+    "to be delivered exactly as used, so there is no cash-out, penalty or pipeline charge. Only the present "
+    "tariff has negotiated rates; the others pay their maximum.\n\nInterruptible service can be curtailed, may "
+    "need telemetry at the customer's cost, and usually needs a minimum input rating. The utility decides who "
+    "qualifies."
+)
+
+
+class PriceForm(forms.Form):
+    price = PriceField(label="Gas delivered to the receipt point", required=False, min_value=0, max_value=10_000)
+
+
+class CompareTariffs(AgreementPage):
+    roles = [Role.CUSTOMER, *STAFF]
+
+    def get_blocks(self) -> Sequence[Block]:
+        form = PriceForm(self.request.GET)
+        price = form.cleaned_data["price"] if form.is_valid() else None
+        found = compare_tariffs(self.actor, self.at, self.agreement.pk, price)
+        if not found.months:
+            return [Empty("Tariffs can be compared once a whole past month of use has been read.")]
+        ask = Include("rate_cases/commodity_price.html", {"form": form})
+        note = "Enter what a marketer would charge, with the pipeline's costs, to see the full cost of transportation."
+        gaps = f"Left out for missing reads: {', '.join(map(figures.month, found.left_out))}."
+        return [
+            *([Callout("Some months are not counted", gaps, "warn")] if found.left_out else []),
+            Stats(self._stats(found, price)),
+            Card("Sales or transportation?", [ask, self._costs(found)], note=note),
+            Card("The utility's charges", self._charges(found)),
+            Card("What this assumes", Text(ASSUMPTIONS)),
+        ]
+
+    def _stats(self, found: Comparison, price: Decimal | None) -> list[Stat]:
+        months = f"{figures.month(found.months[0])} to {figures.month(found.months[-1])}"
+        stats = [Stat("Used", figures.dk(found.used_dk), months, unit="dk")]
+        if found.yearly_dk != found.used_dk:
+            stats.append(Stat("As a whole year", figures.dk(found.yearly_dk), "Decides which tariffs apply", unit="dk"))
+        best = found.alternatives[0] if found.alternatives else None
+        if price is not None and best and best.total is not None:
+            stats.append(Stat("Lowest cost", best.version.code, self._against_own(found, best) or "", tone="good"))
+        for row in found.alternatives:
+            if even := found.break_even(row):
+                note = f"With gas below this, {row.version.code} costs less than {even[0].version.code}"
+                stats.append(Stat("Break-even price", figures.price(round(even[1], 3)), note, unit="a dk"))
+                break
+        return stats
+
+    def _against_own(self, found: Comparison, row: Alternative) -> str | None:
+        code = self.agreement.tariff_id
+        if row.version.code == code:
+            return "The present tariff"
+        own = next((other.total for other in found.alternatives if other.version.code == code), None)
+        if own is None or row.total is None:
+            return None
+        return f"{dollars(abs(row.total - own))} {'more' if row.total > own else 'less'} than {code}"
+
+    def _costs(self, found: Comparison) -> Table:
+        def remark(row: Alternative) -> str | None:
+            if row.lacking:
+                return f"Cannot be priced. {' '.join(row.lacking)}"
+            return "Enter a price for gas" if row.own_gas is None else self._against_own(found, row)
+
+        columns = [
+            Column("Tariff", "version.code"),
+            Column("Service", lambda row: service_of(row.version)),
+            Column("To the utility", "utility", dollars),
+            Column("Own gas", "own_gas_dk", figures.dk),
+            Column("For own gas", "own_gas", dollars),
+            Column("Total", "total", dollars),
+            Column("Compared", remark),
+        ]
+        return Table("Cost by tariff", columns, found.alternatives, row_url=lambda row: tariff_url(row.version.code))
+
+    def _charges(self, found: Comparison) -> Table:
+        priced = [row for row in found.alternatives if not row.lacking]
+        labels = list(dict.fromkeys(label for row in priced for label in row.charges))
+        columns = [Column("Charge", str), *(Column(row.version.code, row.charges.get, dollars) for row in priced)]
+        total = ["Total", *(dollars(row.utility) for row in priced)]
+        return Table("Charges by tariff", columns, labels, total=total, empty="No tariff could be priced.")
