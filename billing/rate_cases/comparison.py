@@ -65,7 +65,9 @@ class _Month(NamedTuple):
     quotes: Quotes
 
 
-def compare_tariffs(actor: Actor, at: datetime, agreement_id: int, commodity_price: Decimal | None) -> Comparison:
+def compare_tariffs(
+    actor: Actor, at: datetime, agreement_id: int, commodity_price: Decimal | None
+) -> Comparison:
     """At today's rates, with each past month's own cost of gas and weather."""
     agreement = get_agreement(actor, agreement_id)
     if not (actor.is_staff or actor.role == Role.CUSTOMER):  # a marketer may not have served the whole year
@@ -87,7 +89,9 @@ def compare_tariffs(actor: Actor, at: datetime, agreement_id: int, commodity_pri
     used = sum((day.used for day in days), ZERO)
     yearly = used if len(days) >= DAYS_A_YEAR else round_dk(used * DAYS_A_YEAR / len(days))
     terms, in_force = months[-1].inputs.terms[-1], book.in_force(today)
-    versions = offered(book.nearest(agreement.tariff_id, today), in_force, yearly, terms.meter_cfh, terms.community)
+    versions = offered(
+        book.nearest(agreement.tariff_id, today), in_force, yearly, terms.meter_cfh, terms.community
+    )
     at_todays_rates = as_if_always(book, in_force)
     found = [_alternative(version, at_todays_rates, months, commodity_price) for version in versions]
     found.sort(key=lambda row: (row.total is None, bool(row.lacking), row.total or ZERO))
@@ -107,5 +111,11 @@ def _alternative(
             charges[line.label] += line.amount
         for blocker in bill.blockers:
             lacking.setdefault((blocker.kind, blocker.subject), blocker.message)
-    own_gas = ZERO if not own_gas_dk else None if commodity_price is None else round_cents(own_gas_dk * commodity_price)
+    own_gas = (
+        ZERO
+        if not own_gas_dk
+        else None
+        if commodity_price is None
+        else round_cents(own_gas_dk * commodity_price)
+    )
     return Alternative(version, dict(charges), own_gas_dk, own_gas, tuple(lacking.values()))

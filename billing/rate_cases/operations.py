@@ -47,7 +47,9 @@ def _start(case: RateCase, at: datetime) -> None:
     case.differences = [
         [new.code, *difference]
         for new in changed
-        for difference in differences(book.nearest(new.code, new.effective_from) if new.code in book else None, new)
+        for difference in differences(
+            book.nearest(new.code, new.effective_from) if new.code in book else None, new
+        )
     ]
     case.book_digest, case.first_month, case.last_month = _digest(book), months[0], months[-1]
     case.repriced_through, case.repriced_at = 0, None

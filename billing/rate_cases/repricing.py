@@ -48,10 +48,14 @@ def affected(case: RateCase, book: TariffBook) -> QuerySet[Agreement]:
         if any(part and part.tariff in case.codes for part in (version.firm, version.replacement))
     }
     by_terms = terms_during(span).filter(firm_tariff__in=case.codes).values("agreement")
-    return Agreement.objects.filter(overlapping(span), Q(tariff__in=codes) | Q(pk__in=by_terms)).order_by("pk")
+    return Agreement.objects.filter(overlapping(span), Q(tariff__in=codes) | Q(pk__in=by_terms)).order_by(
+        "pk"
+    )
 
 
-def impacts(case: RateCase, book: TariffBook, agreement_ids: Collection[int], at: datetime) -> Iterator[Impact]:
+def impacts(
+    case: RateCase, book: TariffBook, agreement_ids: Collection[int], at: datetime
+) -> Iterator[Impact]:
     proposed_book = as_if_always(book, proposed_versions(case))
     series = series_rules(proposed_book)
     priced: dict[int, list[_Month]] = defaultdict(list)

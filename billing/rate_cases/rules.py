@@ -80,7 +80,11 @@ def offered(
 
 
 def plain_month(
-    inputs: MonthInputs, balances: Sequence[DayBalance], version: TariffVersion, book: TariffBook, quotes: Quotes
+    inputs: MonthInputs,
+    balances: Sequence[DayBalance],
+    version: TariffVersion,
+    book: TariffBook,
+    quotes: Quotes,
 ) -> MonthInputs:
     """The month's use under `version`, with gas delivered exactly as used and no curtailment."""
     days = []
@@ -90,4 +94,6 @@ def plain_month(
     # Sales service beside transportation is a second contract, which a comparison of one leaves out.
     terms = tuple(row._replace(also_interruptible_sales=False) for row in inputs.terms)
     bare = replace(inputs, days=tuple(days), periods=(), shares=(), waivers=(), earlier_excess={})
-    return (bare if version.code == inputs.tariff else replace(bare, terms=terms)).under(version.code, book, quotes)
+    return (bare if version.code == inputs.tariff else replace(bare, terms=terms)).under(
+        version.code, book, quotes
+    )

@@ -4,9 +4,20 @@ from decimal import Decimal
 from django import forms
 
 from billing.rate_cases.comparison import Alternative, Comparison, compare_tariffs
-from portal.pages.kit import AgreementPage, Callout, Card, Column, Empty, Include, Stat, Stats, Table, Text
-from portal.pages.kit.blocks import Block
-from portal.pages.kit.fields import PriceField
+from portal.pages.kit import (
+    AgreementPage,
+    Block,
+    Callout,
+    Card,
+    Column,
+    Empty,
+    Include,
+    PriceField,
+    Stat,
+    Stats,
+    Table,
+    Text,
+)
 from portal.pages.tariffs.terms import tariff_url
 from portal.pages.tariffs.views import service_of
 from portal.templatetags import figures
@@ -23,7 +34,9 @@ ASSUMPTIONS = (
 
 
 class PriceForm(forms.Form):
-    price = PriceField(label="Gas delivered to the receipt point", required=False, min_value=0, max_value=10_000)
+    price = PriceField(
+        label="Gas delivered to the receipt point", required=False, min_value=0, max_value=10_000
+    )
 
 
 class CompareTariffs(AgreementPage):
@@ -50,10 +63,14 @@ class CompareTariffs(AgreementPage):
         months = f"{figures.month(found.months[0])} to {figures.month(found.months[-1])}"
         stats = [Stat("Used", figures.dk(found.used_dk), months, unit="dk")]
         if found.yearly_dk != found.used_dk:
-            stats.append(Stat("As a whole year", figures.dk(found.yearly_dk), "Decides which tariffs apply", unit="dk"))
+            stats.append(
+                Stat("As a whole year", figures.dk(found.yearly_dk), "Decides which tariffs apply", unit="dk")
+            )
         best = found.alternatives[0] if found.alternatives else None
         if price is not None and best and best.total is not None:
-            stats.append(Stat("Lowest cost", best.version.code, self._against_own(found, best) or "", tone="good"))
+            stats.append(
+                Stat("Lowest cost", best.version.code, self._against_own(found, best) or "", tone="good")
+            )
         for row in found.alternatives:
             if even := found.break_even(row):
                 note = f"With gas below this, {row.version.code} costs less than {even[0].version.code}"
@@ -85,11 +102,16 @@ class CompareTariffs(AgreementPage):
             Column("Total", "total", dollars),
             Column("Compared", remark),
         ]
-        return Table("Cost by tariff", columns, found.alternatives, row_url=lambda row: tariff_url(row.version.code))
+        return Table(
+            "Cost by tariff", columns, found.alternatives, row_url=lambda row: tariff_url(row.version.code)
+        )
 
     def _charges(self, found: Comparison) -> Table:
         priced = [row for row in found.alternatives if not row.lacking]
         labels = list(dict.fromkeys(label for row in priced for label in row.charges))
-        columns = [Column("Charge", str), *(Column(row.version.code, row.charges.get, dollars) for row in priced)]
+        columns = [
+            Column("Charge", str),
+            *(Column(row.version.code, row.charges.get, dollars) for row in priced),
+        ]
         total = ["Total", *(dollars(row.utility) for row in priced)]
         return Table("Charges by tariff", columns, labels, total=total, empty="No tariff could be priced.")

@@ -12,10 +12,24 @@ from billing.rate_cases.models import Impact, RateCase
 from billing.rate_cases.queries import get_case, impacts_of, visible_cases
 from billing.rate_cases.repricing import affected, proposed_versions
 from portal.celery import nudge
+from portal.files.reader.findings import Unreadable
+from portal.files.reader.text import decode
 from portal.pages.kit import (
-    ActionView, Badge, Button, Callout, Card, Column, FormPage, Link, ListPage, Page, Stat, Stats, Table,
+    ActionView,
+    Badge,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    FormPage,
+    Link,
+    ListPage,
+    Page,
+    Stat,
+    Stats,
+    Table,
 )
-from portal.pages.kit.blocks import Block
 from portal.tasks.rate_cases import reprice
 from portal.templatetags import figures
 from portal.templatetags.figures import dollars
@@ -80,7 +94,10 @@ class ProposalForm(forms.Form):
         upload = self.cleaned_data["file"]
         if upload.size > MOST_CHARACTERS:
             raise forms.ValidationError(f"A tariff file may hold {MOST_CHARACTERS:,} characters at most.")
-        return DECODE(upload.read())
+        try:
+            return decode(upload.read(), "", [])
+        except Unreadable:
+            raise forms.ValidationError("This is not TOML text. Save the file as UTF-8.") from None
 
 
 class Propose(FormPage):
@@ -138,7 +155,8 @@ class RateCaseDetail(ListPage):
         if not self.case.is_open:
             return []
         withdraw, again, adopt = (
-            reverse(f"rate_cases:{action}", args=[self.case.pk]) for action in ("withdraw", "reprice", "adopt")
+            reverse(f"rate_cases:{action}", args=[self.case.pk])
+            for action in ("withdraw", "reprice", "adopt")
         )
         question = f"Adopt the new versions of {', '.join(self.case.codes)}? Bills will follow them."
         return [
@@ -164,9 +182,13 @@ class RateCaseDetail(ListPage):
         if case.repriced_at is None:
             left = affected(case, tariff_book()).filter(pk__gt=case.repriced_through).count()
             text = f"{left:,} agreements are still to do, so the totals are not final."
-            found.append(Callout("Repricing", text, "info", [Button("Refresh", self.request.get_full_path())]))
+            found.append(
+                Callout("Repricing", text, "info", [Button("Refresh", self.request.get_full_path())])
+            )
         if operations.is_stale(case):
-            found.append(Callout("The tariffs have changed since", "Reprice it before it is adopted.", "warn"))
+            found.append(
+                Callout("The tariffs have changed since", "Reprice it before it is adopted.", "warn")
+            )
         first = min(version.effective_from for version in proposed_versions(case))
         if first < month_of(CENTRAL.day_of(self.at)):
             text = (
@@ -191,7 +213,12 @@ class RateCaseDetail(ListPage):
                 Stat("As priced then", dollars(sums["was"])),
                 Stat("Proposed", dollars(sums["now"]), change_text(sums["now"] - sums["was"])),
                 Stat("Agreements that pay more", f"{sums['more']:,}", f"{sums['less']:,} pay less"),
-                Stat("Months repriced", f"{sums['months']:,}", months, tone="warn" if sums["gaps"] else "neutral"),
+                Stat(
+                    "Months repriced",
+                    f"{sums['months']:,}",
+                    months,
+                    tone="warn" if sums["gaps"] else "neutral",
+                ),
             ]
         )
 
@@ -220,15 +247,25 @@ class ImpactDetail(Page):
         amounts = [
             Column("As priced then", lambda row: row[1], dollars),
             Column("Proposed", lambda row: row[2], dollars),
-            Column("Change", lambda row: row[1] and change_text(Decimal(row[2]) - Decimal(row[1])), numeric=True),
+            Column(
+                "Change", lambda row: row[1] and change_text(Decimal(row[2]) - Decimal(row[1])), numeric=True
+            ),
         ]
-        total = ["Total", dollars(impact.current), dollars(impact.proposed), change_text(impact.proposed - impact.current)]
+        total = [
+            "Total",
+            dollars(impact.current),
+            dollars(impact.proposed),
+            change_text(impact.proposed - impact.current),
+        ]
         by_charge = [Column("Charge", lambda row: row[0]), *amounts]
         by_month = [Column("Month", lambda row: date.fromisoformat(row[0]), figures.month), *amounts]
         if impact.left_out:
             by_month.append(Column("Left out because", lambda row: row[3]))
         return [
-            Card("By charge", Table("By charge", by_charge, impact.charges, total=total, empty="No month could be priced.")),
+            Card(
+                "By charge",
+                Table("By charge", by_charge, impact.charges, total=total, empty="No month could be priced."),
+            ),
             Card("By month", Table("By month", by_month, impact.months, total=[*total, ""])),
         ]
 

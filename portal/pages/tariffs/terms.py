@@ -10,11 +10,10 @@ from django.urls import reverse
 from django.utils import dateformat
 
 from billing.charges.wording import dollars as exact_dollars
-from portal.pages.kit import Card, Column, Facts, Link, Row, Table, Text
-from portal.pages.kit.blocks import Block
+from portal.pages.kit import Block, Card, Column, Facts, Link, Row, Table, Text
 from portal.templatetags.figures import number, price
 from transport.balancing.tiers import band
-from transport.tariffs.schema import CashOut, DailyCashOut, Price, Schedule, Tier, TariffVersion
+from transport.tariffs.schema import CashOut, DailyCashOut, Price, Schedule, TariffVersion, Tier
 
 _METHODS = {
     "slice": "Each slice of the imbalance takes its own tier's price.",
@@ -45,7 +44,9 @@ def blocks(version: TariffVersion, day: date) -> Iterator[Block]:
     yield Row([_availability(version), *_curtailment(version)])
     if version.readings:
         readings = [(topic.replace("-", " ").capitalize(), text) for topic, text in version.readings.items()]
-        table = Table("Readings", [Column("On", lambda row: row[0]), Column("Reading", lambda row: row[1])], readings)
+        table = Table(
+            "Readings", [Column("On", lambda row: row[0]), Column("Reading", lambda row: row[1])], readings
+        )
         yield Card("Readings", table, note="What Citygate does where the sheets are silent or not on hand.")
 
 
@@ -72,13 +73,19 @@ def _rates(version: TariffVersion, day: date) -> Iterator[Rate]:
     text = _amount(delivery, "a dk")
     if delivery.minimum is not None:
         text += f", negotiable down to {price(delivery.minimum)} for {delivery.least_negotiated_days} days or more"
-    yield Rate("Transportation" if version.is_transportation else "Distribution delivery", text, delivery.cite)
+    yield Rate(
+        "Transportation" if version.is_transportation else "Distribution delivery", text, delivery.cite
+    )
     if version.fuel:
-        yield Rate("Fuel charge", f"{_amount(version.fuel, 'a dk')}, except at transmission level", version.fuel.cite)
+        yield Rate(
+            "Fuel charge", f"{_amount(version.fuel, 'a dk')}, except at transmission level", version.fuel.cite
+        )
     if gas := version.gas:
         yield Rate("Cost of gas", _amount(gas, "a dk"), gas.cite)
         for season in gas.seasons:
-            yield Rate(f"Cost of gas, {_months(season.months)}", f"The price series {season.series}, a dk", gas.cite)
+            yield Rate(
+                f"Cost of gas, {_months(season.months)}", f"The price series {season.series}, a dk", gas.cite
+            )
     for rider in version.riders.values():
         yield Rate(rider.name, _amount(rider, "a dk"), rider.cite)
     if weather := version.weather:
@@ -90,12 +97,18 @@ def _rates(version: TariffVersion, day: date) -> Iterator[Rate]:
             text += f", or {number(weather.small_meter_base_daily_dk)} for a meter {small}"
         yield Rate("Weather adjustment", text, weather.cite)
     if minimum := version.minimum_bill:
-        text = "The basic service charge" if minimum.amount is None else f"{exact_dollars(minimum.amount)} a month"
+        text = (
+            "The basic service charge"
+            if minimum.amount is None
+            else f"{exact_dollars(minimum.amount)} a month"
+        )
         yield Rate("Minimum bill", text, minimum.cite)
     if discount := version.employee_discount:
         yield Rate("Employee discount", f"{discount.share} of the bill", discount.cite)
     if balancing := version.balancing:
-        text = f"{price(balancing.rate)} a dk beyond a tolerance, in place of the tiers, if the utility sets one"
+        text = (
+            f"{price(balancing.rate)} a dk beyond a tolerance, in place of the tiers, if the utility sets one"
+        )
         yield Rate("Balancing charge", text, balancing.cite)
     yield from _other_tariffs(version, day)
     for kind, cite in version.pipeline_charges.items():
@@ -135,7 +148,11 @@ def _both_ways(schedule: Schedule, above: Decimal = Decimal(0)) -> Row:
 
 def _monthly(terms: CashOut) -> Card:
     index, names = terms.index, " and ".join(terms.index.series)
-    rule = f"The month's price of {names}" if index.rule == "single" else f"The mean of the month's prices of {names}"
+    rule = (
+        f"The month's price of {names}"
+        if index.rule == "single"
+        else f"The mean of the month's prices of {names}"
+    )
     facts = [
         ("Undertake", f"The utility pays the lesser of WACOG and the index ({terms.undertake_cite})"),
         ("Overtake", f"The customer pays the greater of the two ({terms.overtake_cite})"),
@@ -149,7 +166,10 @@ def _monthly(terms: CashOut) -> Card:
 def _daily(terms: DailyCashOut) -> Card:
     facts = [
         ("Tolerance", f"{number(terms.tolerance)}% of each day goes on to the month ({terms.cite})"),
-        ("Price", f"The latest {terms.series} on or before the gas day, at most {terms.most_days_old} days old"),
+        (
+            "Price",
+            f"The latest {terms.series} on or before the gas day, at most {terms.most_days_old} days old",
+        ),
     ]
     note = f"{_METHODS[terms.tier_method]} {_BASES[terms.percent_of]}"
     return Card("Daily imbalance", [_both_ways(terms, terms.tolerance), Facts(facts)], note=note)
@@ -199,4 +219,6 @@ def _curtailment(version: TariffVersion) -> Iterator[Card]:
         if terms.large_above_dk is not None:
             size = f"Small interruptible up to {number(terms.large_above_dk)} dk a year, large above that"
         penalty = f"{exact_dollars(terms.penalty_per_dk)} a dk above the allowance, or the pipeline's penalty if greater"
-        yield Card("Curtailment", Facts([("Class", size), ("Failing to curtail", penalty), ("Sheet", terms.cite)]))
+        yield Card(
+            "Curtailment", Facts([("Class", size), ("Failing to curtail", penalty), ("Sheet", terms.cite)])
+        )

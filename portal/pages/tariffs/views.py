@@ -9,9 +9,19 @@ from django.urls import reverse
 from billing.charges.summary import RateLine, rate_summary
 from billing.prices.queries import quotes_of_month
 from billing.prices.rules import series_rules
-from portal.pages.kit import Badge, Button, Callout, Card, Column, Link, ListPage, Page, Table
-from portal.pages.kit.blocks import Block
-from portal.pages.kit.fields import DayField
+from portal.pages.kit import (
+    Badge,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    DayField,
+    Link,
+    ListPage,
+    Page,
+    Table,
+)
 from portal.pages.tariffs import terms
 from portal.pages.tariffs.terms import tariff_url
 from portal.templatetags import figures
@@ -114,8 +124,12 @@ class TariffDetail(Page):
     def _versions(self) -> Card:
         def dates(row: StoredVersion) -> str | Link:
             if row.superseded_at:
-                return f"From {figures.day(row.effective_from)}, replaced on {figures.when(row.superseded_at)}"
-            return Link(dates_of(self.spans[row.effective_from]), tariff_url(row.tariff_id, row.effective_from))
+                return (
+                    f"From {figures.day(row.effective_from)}, replaced on {figures.when(row.superseded_at)}"
+                )
+            return Link(
+                dates_of(self.spans[row.effective_from]), tariff_url(row.tariff_id, row.effective_from)
+            )
 
         columns = [
             Column("In force", dates),
@@ -123,7 +137,9 @@ class TariffDetail(Page):
             Column("Recorded", "recorded_at", figures.when),
             Column("File", lambda row: Link("Download TOML", reverse("tariffs:source", args=[row.pk]))),
         ]
-        return Card("Versions", Table("Versions", columns, list(stored_versions(self.version.code).defer("source"))))
+        return Card(
+            "Versions", Table("Versions", columns, list(stored_versions(self.version.code).defer("source")))
+        )
 
 
 class SourceFile(Page):
@@ -134,7 +150,9 @@ class SourceFile(Page):
         if row is None:
             raise NotFound
         disposition = f'attachment; filename="tariffs-{row.tariff_id}-{row.effective_from}.toml"'
-        return HttpResponse(row.source, "application/toml; charset=utf-8", headers={"Content-Disposition": disposition})
+        return HttpResponse(
+            row.source, "application/toml; charset=utf-8", headers={"Content-Disposition": disposition}
+        )
 
 
 def _basic(line: RateLine) -> str | None:
