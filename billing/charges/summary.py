@@ -1,4 +1,4 @@
-"""The rate summary sheet: what each tariff charges on a day. It shows no index price, as those are licensed."""
+"""The rate summary sheet: what each tariff charges on a day. It shows no licensed index price."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from billing.prices.rules import Found, Quotes, standing_price
 from transport.gas_day import month_of
-from transport.quantities import ZERO
+from transport.quantities import ZERO, plain
 from transport.tariffs.schema import Price, TariffVersion
 
 
@@ -27,7 +27,7 @@ def rate_summary(versions: Iterable[TariffVersion], quotes: Quotes, day: date) -
         if not (series := series or price.series):
             return price.rate
         found = standing_price(quotes, series, month_of(day))
-        return found.price if isinstance(found, Found) else None
+        return Decimal(plain(found.price)) if isinstance(found, Found) else None
 
     lines = []
     for version in versions:

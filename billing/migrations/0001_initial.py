@@ -20,6 +20,25 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='RateCase',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.TextField()),
+                ('source', models.TextField()),
+                ('codes', models.JSONField(default=list)),
+                ('differences', models.JSONField(default=list)),
+                ('book_digest', models.TextField()),
+                ('first_month', models.DateField()),
+                ('last_month', models.DateField()),
+                ('repriced_through', models.BigIntegerField(default=0)),
+                ('repriced_at', models.DateTimeField(null=True)),
+                ('proposed_at', models.DateTimeField()),
+                ('proposed_by', models.TextField()),
+                ('adopted_at', models.DateTimeField(null=True)),
+                ('withdrawn_at', models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Run',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -136,6 +155,20 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Impact',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('priced', models.PositiveSmallIntegerField()),
+                ('left_out', models.PositiveSmallIntegerField()),
+                ('current', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('proposed', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('months', models.JSONField()),
+                ('charges', models.JSONField()),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='transport.agreement')),
+                ('case', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='impacts', to='billing.ratecase')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Batch',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -195,6 +228,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='pipelinecharge',
             constraint=models.CheckConstraint(condition=models.Q(('amount__gte', models.F('firm_amount')), ('firm_amount__gte', 0)), name='pipeline_charge_amounts'),
+        ),
+        migrations.AddConstraint(
+            model_name='impact',
+            constraint=models.UniqueConstraint(fields=('case', 'agreement'), name='one_impact_an_agreement'),
         ),
         migrations.AddIndex(
             model_name='batch',

@@ -76,7 +76,7 @@ def reprice_batch(at: datetime, case_id: int | None = None) -> bool:
 
 @transaction.atomic
 def adopt(actor: Actor, at: datetime, case_id: int) -> None:
-    """Issued statements keep their snapshots. Where the case reaches back, their months show as out of date."""
+    """Issued statements keep their snapshots. A month that the case reaches shows as out of date."""
     actor.require(Role.ADMIN)
     case = _open_case(case_id)
     lock("tariffs")

@@ -25,11 +25,11 @@ from portal.templatetags.figures import dollars
 from transport.actors import STAFF, Role
 
 ASSUMPTIONS = (
-    "Each tariff is priced at today's rates, with each past month's own cost of gas and weather. Gas is taken "
-    "to be delivered exactly as used, so there is no cash-out, penalty or pipeline charge. Only the present "
-    "tariff has negotiated rates; the others pay their maximum.\n\nInterruptible service can be curtailed, may "
-    "need telemetry at the customer's cost, and usually needs a minimum input rating. The utility decides who "
-    "qualifies."
+    "Each tariff is priced at today's rates, with each past month's own cost of gas and weather. Gas is "
+    "taken to be delivered exactly as used, so there is no cash-out, penalty or pipeline charge. Only the "
+    "present tariff has negotiated rates; the others pay their maximum.\n\n"
+    "Interruptible service can be curtailed, may need telemetry at the customer's cost, and usually needs "
+    "a minimum input rating. The utility decides who qualifies."
 )
 
 
@@ -49,7 +49,7 @@ class CompareTariffs(AgreementPage):
         if not found.months:
             return [Empty("Tariffs can be compared once a whole past month of use has been read.")]
         ask = Include("rate_cases/commodity_price.html", {"form": form})
-        note = "Enter what a marketer would charge, with the pipeline's costs, to see the full cost of transportation."
+        note = "Enter what a marketer would charge, with the pipeline's costs, to see each full cost."
         gaps = f"Left out for missing reads: {', '.join(map(figures.month, found.left_out))}."
         return [
             *([Callout("Some months are not counted", gaps, "warn")] if found.left_out else []),

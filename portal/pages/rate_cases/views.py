@@ -61,7 +61,7 @@ def start_repricing(page: Page, case_id: int) -> None:
 class RateCases(ListPage):
     roles = [Role.BILLING]
     title = "Rate cases"
-    lead = "See what a new tariff version changes, and what it would have cost each customer, before adopting it."
+    lead = "Before adopting a tariff version, see what it changes and what it would have cost each customer."
     empty = "No rate case yet. Download a tariff's file from its page, change it, and propose it here."
     search = ["name"]
     columns = [
@@ -192,8 +192,8 @@ class RateCaseDetail(ListPage):
         first = min(version.effective_from for version in proposed_versions(case))
         if first < month_of(CENTRAL.day_of(self.at)):
             text = (
-                f"It takes effect on {figures.day(first)}. Drafts since then will follow it. Issued statements "
-                "never change, and those months will need corrections."
+                f"It takes effect on {figures.day(first)}. Drafts since then will follow it. Issued "
+                "statements never change, and those months will need corrections."
             )
             found.append(Callout("It reaches into past months", text, "warn"))
         return found

@@ -4,6 +4,7 @@ from calendar import month_name
 from collections.abc import Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -58,7 +59,7 @@ def _amount(charge: Price, per: str) -> str:
 
 def _months(months: Sequence[int]) -> str:
     names = [month_name[month] for month in months]
-    in_a_run = all((later - earlier) % 12 == 1 for earlier, later in zip(months, months[1:], strict=False))
+    in_a_run = all((later - earlier) % 12 == 1 for earlier, later in pairwise(months))
     return f"{names[0]} to {names[-1]}" if in_a_run and len(names) > 2 else ", ".join(names)
 
 
@@ -72,7 +73,8 @@ def _rates(version: TariffVersion, day: date) -> Iterator[Rate]:
     yield Rate("Basic service charge", text, basic.cite)
     text = _amount(delivery, "a dk")
     if delivery.minimum is not None:
-        text += f", negotiable down to {price(delivery.minimum)} for {delivery.least_negotiated_days} days or more"
+        term = f"{delivery.least_negotiated_days} days or more"
+        text += f", negotiable down to {price(delivery.minimum)} for {term}"
     yield Rate(
         "Transportation" if version.is_transportation else "Distribution delivery", text, delivery.cite
     )
@@ -90,7 +92,8 @@ def _rates(version: TariffVersion, day: date) -> Iterator[Rate]:
         yield Rate(rider.name, _amount(rider, "a dk"), rider.cite)
     if weather := version.weather:
         text = (
-            f"{_months(weather.months)}: delivery rate × use above base × (normal − actual degree days) ÷ actual. "
+            f"{_months(weather.months)}: delivery rate × use above base × "
+            "(normal − actual degree days) ÷ actual. "
             f"Base use is {number(weather.base_daily_dk)} dk a day"
         )
         if weather.small_meter_base_daily_dk is not None:
@@ -218,7 +221,8 @@ def _curtailment(version: TariffVersion) -> Iterator[Card]:
         size = f"{terms.size.capitalize()} interruptible"
         if terms.large_above_dk is not None:
             size = f"Small interruptible up to {number(terms.large_above_dk)} dk a year, large above that"
-        penalty = f"{exact_dollars(terms.penalty_per_dk)} a dk above the allowance, or the pipeline's penalty if greater"
+        rate = exact_dollars(terms.penalty_per_dk)
+        penalty = f"{rate} a dk above the allowance, or the pipeline's penalty if greater"
         yield Card(
             "Curtailment", Facts([("Class", size), ("Failing to curtail", penalty), ("Sheet", terms.cite)])
         )
