@@ -18,6 +18,7 @@ ASSETS_DIR = BASE_DIR / "portal" if (BASE_DIR / "portal" / "static").is_dir() el
 
 _home = Home.from_environment()
 CITYGATE_HOME = _home.path
+CITYGATE_DROP_FOLDER = Path(env.str("CITYGATE_DROP_FOLDER", "") or CITYGATE_HOME / "drop").resolve()
 SECRET_KEY = env.str("CITYGATE_SECRET_KEY", "") or _home.secret_key()
 DEBUG = False
 

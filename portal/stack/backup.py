@@ -134,6 +134,7 @@ def _fill(archive: ZipFile, tables: dict[str, Any]) -> None:
     for name in tables:
         _execute(SQL("ALTER TABLE {} DISABLE TRIGGER USER").format(Identifier(name)))
     with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # migrating has made some immediate
         for name, table in tables.items():
             with (
                 archive.open(f"{name}.copy") as file,

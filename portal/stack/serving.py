@@ -40,6 +40,7 @@ class Server:
         self.supervisor = Supervisor(
             {
                 "CITYGATE_HOME": str(home.path),
+                "CITYGATE_DROP_FOLDER": str(settings.CITYGATE_DROP_FOLDER),
                 "CITYGATE_PUBLIC_URL": self.address,
                 "PROMETHEUS_MULTIPROC_DIR": str(metrics),
             }

@@ -11,7 +11,7 @@ from portal.stack.home import Home
 
 
 class Command(base.Command):
-    help = "Save everything to one file, and print its path. The portal can keep running."
+    help = "Saves everything to one file, and prints its path. The portal can keep running."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(

@@ -12,7 +12,7 @@ from portal.stack.home import Home
 
 
 class Command(base.Command):
-    help = "Fill an empty home or database from a backup."
+    help = "Fills an empty home or database from a backup."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, help="a file that `citygate backup` wrote")

@@ -10,7 +10,7 @@ from transport.parties.models import User
 
 
 class Command(base.Command):
-    help = "Run the portal and its background work until Ctrl-C."
+    help = "Runs the portal and its background work until Ctrl-C."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--demo", action="store_true", help="fill an empty home with made-up businesses")

@@ -13,7 +13,7 @@ from portal.stack.supervisor import Supervisor
 
 
 class Command(base.Command):
-    help = "Run one more settlement worker, here or on another machine."
+    help = "Runs one more settlement worker, here or on another machine."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--processes", type=int, metavar="N", help="by default one a core, up to 4")
