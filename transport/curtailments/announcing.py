@@ -112,9 +112,7 @@ def _sites(at: datetime, version: OrderVersion, agreements: Sequence[Agreement])
     terms = nearest_terms(ids, day)
     windows = defaultdict(list)
     for row in version.order.restrictions.filter(not_over(at), agreement__in=ids).order_by("from_at"):
-        windows[row.agreement_id].append(
-            Window(version.order.name, row.allowed_dk, row.from_at, row.until_at)
-        )
+        windows[row.agreement_id].append(row.window(version.order.name))
     sites = {}
     for agreement in agreements:
         tariff = book.nearest(agreement.tariff_id, day)

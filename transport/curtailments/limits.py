@@ -87,14 +87,14 @@ def hourly_rates(
     count = clock.hours(day)
     if lowest.from_at <= start and (lowest.until_at is None or lowest.until_at >= end):
         return lowest.order, (lowest.allowed_dk,) * count
-    hours = [_for_hour(touching, start + n * HOUR) for n in range(count)]
+    hours = [for_hour(touching, start + n * HOUR) for n in range(count)]
     owner = strictest(window for window in hours if window)
     if owner is None:
         return None
     return owner.order, tuple(window.allowed_dk if window else None for window in hours)
 
 
-def _for_hour(windows: Sequence[Window], start: datetime) -> Window | None:
+def for_hour(windows: Sequence[Window], start: datetime) -> Window | None:
     """A meter cannot say when in the hour gas was burned, so an hour takes its most generous moment."""
     edges = (edge for window in windows for edge in (window.from_at, window.until_at) if edge)
     moments = [start, *(edge for edge in edges if start < edge < start + HOUR)]

@@ -5,6 +5,8 @@ from django.db.models import F, Q
 from django.db.models.functions import Lower
 
 from transport.agreements.models import Agreement, ReceiptPoint
+from transport.curtailments.limits import Window
+from transport.gas_day import Span
 from transport.notices.models import Notice
 from transport.parties.models import Organization
 from transport.tables import DK, DOLLARS, IN_FORCE, PRICE, Fact, append_only
@@ -102,6 +104,13 @@ class Restriction(Fact):
             ),
             models.CheckConstraint(condition=Q(allowed_dk__gte=0), name="allowance_not_negative"),
         ]
+
+    @property
+    def span(self) -> Span:
+        return Span.of(self.first_day, self.last_day)
+
+    def window(self, order: str) -> Window:
+        return Window(order, self.allowed_dk, self.from_at, self.until_at)
 
 
 class PipelinePenalty(Fact):

@@ -73,7 +73,7 @@ class Plan:
 
     @property
     def digest(self) -> str:
-        """Sent back with the order, so that nobody issues a plan other than the one that they saw, or twice."""
+        """Sent back with the order, so that staff issue the plan that they saw, and only once."""
         limits = [(line.candidate.agreement.pk, str(line.allowed_dk)) for line in self.changed]
         return sha256(repr((self.basis, limits)).encode()).hexdigest()[:24]
 
@@ -97,7 +97,7 @@ def plan_order(actor: Actor, at: datetime, wanted: Shortfall, adjustments: Adjus
     found = candidates(scope_of(wanted.points, wanted.state), from_at)
     adjusted = checked_adjustments(adjustments or {}, found)
     lines, unmet = _cutting(found, wanted.shortfall_dk, adjusted)
-    return Plan(lines, wanted.shortfall_dk, unmet, from_at, adjusted, str(Order.objects.count()))
+    return Plan(lines, wanted.shortfall_dk, unmet, from_at, adjusted, f"{Order.objects.count()} {wanted.drill}")
 
 
 def plan_deepening(

@@ -36,12 +36,11 @@ def restrictions_during(span: Span) -> QuerySet[Restriction]:
 
 def limits_by_day(agreement_ids: Collection[int], span: Span, *, judged: bool = True) -> Limits:
     """Only agreements and days under an order are keys. Without `judged`, part days are left undecided."""
-    rows = restrictions_during(span).filter(agreement__in=agreement_ids)
-    limits = limits_under(rows, span)
+    limits = _limits_under(restrictions_during(span).filter(agreement__in=agreement_ids), span)
     return _with_part_days_judged(limits) if judged else limits
 
 
-def limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
+def _limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
     rows = list(restrictions.annotate(name=F("order__name"), code=F("agreement__tariff")))
     if not rows:
         return {}
@@ -51,10 +50,8 @@ def limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
     windows: dict[tuple[int, str], list[Window]] = defaultdict(list)
     days: dict[int, set[date]] = defaultdict(set)
     for row in rows:
-        windows[row.agreement_id, row.code].append(
-            Window(row.name, row.allowed_dk, row.from_at, row.until_at)
-        )
-        days[row.agreement_id].update(span.overlap(Span.of(row.first_day, row.last_day)) or ())
+        windows[row.agreement_id, row.code].append(row.window(row.name))
+        days[row.agreement_id].update(span.overlap(row.span) or ())
     limits: Limits = defaultdict(dict)
     for (pk, code), own in windows.items():
         clock = book.clock(code)

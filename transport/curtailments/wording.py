@@ -63,6 +63,10 @@ def period_in_words(window: Window, at: datetime, clock: GasClock) -> str:
     return f"From {start} until {instant(window.until_at, clock) if window.until_at else 'further notice'}"
 
 
+def in_words(window: Window, firm_dk: Decimal, at: datetime, clock: GasClock) -> str:
+    return f"{period_in_words(window, at, clock)}: {limit_in_words(window.allowed_dk, firm_dk)}."
+
+
 def customer_subject(occasion: Occasion, site: Site) -> str:
     if occasion.cancelled:
         return _marked(occasion, f"Curtailment {occasion.order} is cancelled for {site.agreement}")
@@ -111,10 +115,7 @@ def marketer_body(occasion: Occasion, sites: Sequence[Site]) -> str:
 def _terms(occasion: Occasion, site: Site) -> list[str]:
     if occasion.cancelled:
         return ["The order is withdrawn. It sets no limit, and no penalty arises from it."]
-    lines = [
-        f"{period_in_words(window, occasion.at, site.clock)}: {limit_in_words(window.allowed_dk, site.firm_dk)}."
-        for window in site.windows
-    ]
+    lines = [in_words(window, site.firm_dk, occasion.at, site.clock) for window in site.windows]
     if not occasion.ahead(site):
         lines.append(
             f"From {instant(occasion.effective_at, site.clock)} this order no longer limits your use."
@@ -124,8 +125,9 @@ def _terms(occasion: Occasion, site: Site) -> list[str]:
 
 def _cost(per_dk: Decimal) -> str:
     return (
-        f"Gas burned above the limit costs a penalty of ${per_dk:,.2f} a dk, or the pipeline's penalty if that "
-        "is greater. Gas that the utility supplies is also billed at firm rates, and the supply may be shut off."
+        f"Gas burned above the limit costs a penalty of ${per_dk:,.2f} a dk, "
+        "or the pipeline's penalty if that is greater. "
+        "Gas that the utility supplies is also billed at firm rates, and the supply may be shut off."
     )
 
 

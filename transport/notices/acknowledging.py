@@ -31,10 +31,11 @@ def notices_behind(delivery: Delivery) -> list[Notice]:
 
 
 @transaction.atomic
-def acknowledge_by_link(at: datetime, token: str, notice_id: int) -> Acknowledgement:
-    """`notice_id` is the one that the person was shown, in case another has come since."""
+def acknowledge_by_link(at: datetime, token: str, notice_id: int | None = None) -> Acknowledgement:
+    """`notice_id` is the one that the person was shown, where that is not the one that the link came with."""
     delivery = delivery_for(token, at)
-    notice = next((notice for notice in notices_behind(delivery) if notice.pk == notice_id), None)
+    wanted = notice_id or delivery.notice_id
+    notice = next((notice for notice in notices_behind(delivery) if notice.pk == wanted), None)
     if notice is None or notice.answerer_id is None:
         raise NotFound("This link is not for that notice.")
     actor = Actor(Role.CUSTOMER, delivery.recipient, "link", delivery.user_id, notice.answerer_id)

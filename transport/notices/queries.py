@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 from transport.actors import Actor, Role
 from transport.notices.models import Contact, Delivery, DeliveryState, InboxItem, Notice, Webhook
 from transport.notices.rules import OVERDUE, URGENT_OVERDUE
+from transport.parties.models import Organization, User
 from transport.refusals import Forbidden, NotFound
 
 
@@ -66,6 +67,38 @@ def backlog(at: datetime) -> Backlog:
     )
 
 
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """How far one notice's deliveries have got."""
+
+    sent: int = 0
+    waiting: int = 0
+    overdue: int = 0
+    refused: int = 0
+    in_outbox: int = 0
+    first_sent_at: datetime | None = None
+
+
+def reach_by_notice(notice_ids: Collection[int], at: datetime) -> dict[int, Reach]:
+    rows = (
+        Delivery.objects.filter(notice__in=notice_ids)
+        .values("notice")
+        .annotate(
+            sent=Count("pk", filter=Q(state=DeliveryState.SENT)),
+            waiting=Count("pk", filter=Q(state=DeliveryState.WAITING)),
+            overdue=Count("pk", filter=overdue(at)),
+            refused=Count("pk", filter=Q(state=DeliveryState.REFUSED)),
+            in_outbox=Count("pk", filter=Q(state=DeliveryState.OUTBOX)),
+            first_sent_at=Min("sent_at"),
+        )
+    )
+    found = dict.fromkeys(notice_ids, Reach())
+    for row in map(dict, rows):
+        pk = row.pop("notice")
+        found[pk] = Reach(**row)
+    return found
+
+
 def contacts_by_organization(organization_ids: Collection[int]) -> dict[int, list[Contact]]:
     found = defaultdict(list)
     for contact in Contact.objects.filter(organization__in=organization_ids, removed_at=None).order_by(
@@ -85,3 +118,10 @@ def visible_webhooks(actor: Actor) -> QuerySet[Webhook]:
     if actor.has(Role.GAS_SUPPLY):
         return webhooks
     return webhooks.filter(organization=actor.organization_id or 0)
+
+
+def unreachable(organization_ids: Collection[int]) -> list[Organization]:
+    """Those with no user to mail and no contact."""
+    users = User.objects.filter(organization=OuterRef("pk"), is_active=True)
+    contacts = Contact.objects.filter(organization=OuterRef("pk"), removed_at=None)
+    return list(Organization.objects.filter(~Exists(users), ~Exists(contacts), pk__in=organization_ids).order_by("name"))

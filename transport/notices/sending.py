@@ -26,6 +26,7 @@ from transport.options.queries import option
 MAIL_BATCH = 25
 MAIL_BATCHES_A_TURN = 10  # then webhooks get a turn, which a slow one can stretch to some seconds
 WEBHOOK_BATCH = 16
+UNSENT = (DeliveryState.WAITING, DeliveryState.OUTBOX, DeliveryState.REFUSED)
 
 Clock = Callable[[], datetime]
 
@@ -43,9 +44,7 @@ def send_due(now: Clock) -> None:
 def send_again(actor: Actor, at: datetime, delivery_ids: Collection[int]) -> int:
     """Makes unsent deliveries due now, as after a mail server is repaired or first configured."""
     actor.require(*STAFF)
-    states = (DeliveryState.WAITING, DeliveryState.OUTBOX, DeliveryState.REFUSED)
-    unsent = Delivery.objects.filter(pk__in=delivery_ids, state__in=states)
-    unsent.exclude(state=DeliveryState.WAITING).update(queued_at=at)
+    unsent = Delivery.objects.filter(pk__in=delivery_ids, state__in=UNSENT)
     count = unsent.update(state=DeliveryState.WAITING, due_at=at)
     if count:
         audit(actor, at, Event("notice.retried", f"Queued {count} unsent notice(s) again"))
