@@ -49,7 +49,9 @@ class Compliance:
     @property
     def penalty(self) -> Decimal | None:
         excess = self.excess_dk
-        return None if excess is None else round_cents(order_penalty(excess, self.per_dk, self.pipeline_penalty))
+        return (
+            None if excess is None else round_cents(order_penalty(excess, self.per_dk, self.pipeline_penalty))
+        )
 
     @property
     def final(self) -> bool:

@@ -9,7 +9,6 @@ from transport.actors import MARKETERS, Role
 from transport.agreements.models import Agreement
 from transport.agreements.queries import appointments_by_agreement, nearest_terms
 from transport.curtailments import wording
-from transport.curtailments.limits import Window
 from transport.curtailments.models import OrderNotice, OrderVersion, Step
 from transport.curtailments.queries import not_over
 from transport.curtailments.wording import Occasion, Site

@@ -46,7 +46,9 @@ def unacknowledged(actor: Actor, at: datetime) -> QuerySet[OrderNotice]:
     """Customers' latest notices that nobody has answered, for limits that are not over."""
     if not actor.is_staff:
         raise Forbidden
-    held = Restriction.objects.filter(not_over(at), order=OuterRef("version__order"), agreement=OuterRef("agreement"))
+    held = Restriction.objects.filter(
+        not_over(at), order=OuterRef("version__order"), agreement=OuterRef("agreement")
+    )
     asked = OrderNotice.objects.filter(
         Exists(held), notice__answerer__isnull=False, notice__replaced_by=None, notice__acknowledgement=None
     )

@@ -97,7 +97,9 @@ def plan_order(actor: Actor, at: datetime, wanted: Shortfall, adjustments: Adjus
     found = candidates(scope_of(wanted.points, wanted.state), from_at)
     adjusted = checked_adjustments(adjustments or {}, found)
     lines, unmet = _cutting(found, wanted.shortfall_dk, adjusted)
-    return Plan(lines, wanted.shortfall_dk, unmet, from_at, adjusted, f"{Order.objects.count()} {wanted.drill}")
+    return Plan(
+        lines, wanted.shortfall_dk, unmet, from_at, adjusted, f"{Order.objects.count()} {wanted.drill}"
+    )
 
 
 def plan_deepening(

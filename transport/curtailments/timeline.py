@@ -24,7 +24,9 @@ class Entry:
     detail: str = ""
 
 
-def timeline(actor: Actor, order: Order, agreement_id: int | None = None, *, brief: bool = False) -> list[Entry]:
+def timeline(
+    actor: Actor, order: Order, agreement_id: int | None = None, *, brief: bool = False
+) -> list[Entry]:
     """`brief` keeps only the first of a delivery's failed attempts, with their count."""
     if not actor.is_staff:
         raise Forbidden
@@ -35,10 +37,17 @@ def timeline(actor: Actor, order: Order, agreement_id: int | None = None, *, bri
 
 def _steps(order: Order, agreement_id: int | None) -> Iterator[Entry]:
     versions = order.versions.order_by("number")
-    for version in versions if agreement_id is None else versions.filter(lines__agreement=agreement_id).distinct():
+    for version in (
+        versions if agreement_id is None else versions.filter(lines__agreement=agreement_id).distinct()
+    ):
         detail = f"By {version.by}, from {instant(version.effective_at, CENTRAL)}."
         detail += f" Reason: {version.reason}" if version.reason else ""
-        yield Entry(version.at, "Gas supply", f"Version {version.number}: {version.get_step_display().lower()}", detail)
+        yield Entry(
+            version.at,
+            "Gas supply",
+            f"Version {version.number}: {version.get_step_display().lower()}",
+            detail,
+        )
 
 
 def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
@@ -46,12 +55,16 @@ def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
     parties = {}
     for row in rows.select_related("agreement", "organization", "notice__acknowledgement"):
         notice = row.notice
-        party = parties[notice.pk] = f"{row.agreement}, {row.organization}" if row.agreement else str(row.organization)
+        party = parties[notice.pk] = (
+            f"{row.agreement}, {row.organization}" if row.agreement else str(row.organization)
+        )
         yield Entry(notice.created_at, party, "Notice posted in the portal", notice.subject)
         if notice.call_list_at:
             yield Entry(notice.call_list_at, party, "Put on the call list", "No contact was left to try.")
         if answer := getattr(notice, "acknowledgement", None):
-            yield Entry(answer.at, party, "Acknowledged", f"By {answer.by}, {VIA.get(answer.via, answer.via)}.")
+            yield Entry(
+                answer.at, party, "Acknowledged", f"By {answer.by}, {VIA.get(answer.via, answer.via)}."
+            )
     deliveries = Delivery.objects.filter(notice__in=parties).select_related("notice", "contact").in_bulk()
     for delivery in deliveries.values():
         party = parties[delivery.notice_id]
@@ -68,7 +81,9 @@ def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
         what = "Delivered" if attempt.succeeded else "Delivery failed"
         if brief and not attempt.succeeded and delivery.failures > 1:
             what += f", the first of {delivery.failures} times"
-        yield Entry(attempt.at, parties[delivery.notice_id], what, f"To {delivery.recipient}. {attempt.detail}")
+        yield Entry(
+            attempt.at, parties[delivery.notice_id], what, f"To {delivery.recipient}. {attempt.detail}"
+        )
     for call in PhoneCall.objects.filter(notice__in=parties):
         detail = f"{call.by} called {call.person}. {call.get_outcome_display()}. {call.note}"
         yield Entry(call.at, parties[call.notice_id], "Phone call", detail.strip())
@@ -79,7 +94,7 @@ def _findings(order: Order, own: Q) -> Iterator[Entry]:
         what = "Turned on again" if valve.reopened else "Shut off"
         yield Entry(valve.at, str(valve.agreement), what, f"Recorded by {valve.by}. {valve.note}".strip())
     for ruling in order.rulings.filter(own).select_related("agreement"):
-        detail = f"{ruling.by} found {ruling.excess_dk:,.1f} dk over the limit on {ruling.gas_day}: {ruling.reason}"
+        detail = f"{ruling.by} found {ruling.excess_dk:,.1f} dk over on {ruling.gas_day}: {ruling.reason}"
         yield Entry(ruling.recorded_at, str(ruling.agreement), "Part day decided", detail)
     for penalty in order.pipeline_penalties.filter(own).select_related("agreement"):
         detail = f"${penalty.amount:,.2f}{', since replaced' if penalty.superseded_at else ''}."

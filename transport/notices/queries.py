@@ -29,6 +29,17 @@ def visible_notices(actor: Actor) -> QuerySet[Notice]:
     return Notice.objects.filter(own).select_related("acknowledgement", "agreement").order_by("-pk")
 
 
+def awaits_answer(notice: Notice, actor: Actor) -> bool:
+    asked = notice.answerer_id is not None and notice.answerer_id == actor.organization_id
+    return asked and not notice.replaced_by_id and not hasattr(notice, "acknowledgement")
+
+
+def awaiting_answer(actor: Actor) -> QuerySet[Notice]:
+    return visible_notices(actor).filter(
+        answerer=actor.organization_id or 0, replaced_by=None, acknowledgement=None
+    )
+
+
 def get_notice(actor: Actor, pk: int) -> Notice:
     notice = visible_notices(actor).filter(pk=pk).first()
     if notice is None:
@@ -124,4 +135,8 @@ def unreachable(organization_ids: Collection[int]) -> list[Organization]:
     """Those with no user to mail and no contact."""
     users = User.objects.filter(organization=OuterRef("pk"), is_active=True)
     contacts = Contact.objects.filter(organization=OuterRef("pk"), removed_at=None)
-    return list(Organization.objects.filter(~Exists(users), ~Exists(contacts), pk__in=organization_ids).order_by("name"))
+    return list(
+        Organization.objects.filter(~Exists(users), ~Exists(contacts), pk__in=organization_ids).order_by(
+            "name"
+        )
+    )

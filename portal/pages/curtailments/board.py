@@ -15,12 +15,13 @@ from portal.pages.curtailments.parts import (
     status_badge,
 )
 from portal.pages.kit import Block, Button, Callout, Column, Link, ListPage, Stat, Stats
-from portal.pages.notices.inbox import acknowledge_button, awaits_answer
+from portal.pages.notices.inbox import acknowledge_button
 from portal.templatetags.figures import clock_time, dk, dollars, gas_day, number, when
 from transport.actors import EVERYONE
 from transport.balancing.compliance import Compliance, compliance
 from transport.curtailments.board import BoardRow, Status, board, shortfall_at
 from transport.curtailments.orders import call_list
+from transport.notices.queries import awaits_answer
 from transport.quantities import ZERO
 
 MOST_RULINGS_SHOWN = 5
@@ -103,7 +104,9 @@ class Board(OrderPage, ListPage):
     def alerts(self) -> list[Block]:
         order = self.order
         if order.cancelled_at:
-            return [Callout(f"Cancelled on {when(order.cancelled_at)}", "It sets no limit and bills nothing.")]
+            return [
+                Callout(f"Cancelled on {when(order.cancelled_at)}", "It sets no limit and bills nothing.")
+            ]
         found: list[Block] = []
         if order.drill:
             found.append(Callout("This is a drill", "Nothing is cut and nothing is billed."))
@@ -112,7 +115,9 @@ class Board(OrderPage, ListPage):
         if count := call_list(self.actor, self.at).filter(version__order=order).count():
             phone = Button("Open the call list", reverse("curtailments:calls"), primary=True)
             title = f"{number(count)} {'customer needs' if count == 1 else 'customers need'} a phone call"
-            found.append(Callout(title, "Nobody acknowledged, and no contact is left to try.", "bad", [phone]))
+            found.append(
+                Callout(title, "Nobody acknowledged, and no contact is left to try.", "bad", [phone])
+            )
         waiting = [
             (row.agreement, day.day)
             for row in self.rows
@@ -122,11 +127,15 @@ class Board(OrderPage, ListPage):
         ]
         if waiting:
             buttons = [
-                Button(f"Decide {one}, {gas_day(day)}", order_url("ruling", order, agreement=one, gas_day=day))
+                Button(
+                    f"Decide {one}, {gas_day(day)}", order_url("ruling", order, agreement=one, gas_day=day)
+                )
                 for one, day in waiting[:MOST_RULINGS_SHOWN]
             ]
-            title = f"{number(len(waiting))} part {'day lacks' if len(waiting) == 1 else 'days lack'} hourly reads"
-            found.append(Callout(title, "Statements wait until the reads arrive or staff decide.", "warn", buttons))
+            title = f"Part days without hourly reads: {number(len(waiting))}"
+            found.append(
+                Callout(title, "Statements wait until the reads arrive or staff decide.", "warn", buttons)
+            )
         return found
 
     def figures(self, live: bool) -> list[Block]:

@@ -5,7 +5,20 @@ from django.db.models import F
 from django.urls import reverse
 
 from portal.pages.curtailments.parts import answer_badge, site_url
-from portal.pages.kit import Block, Button, Card, Column, FormPage, Include, Link, ListPage, Row, Table, Text, TextField
+from portal.pages.kit import (
+    Block,
+    Button,
+    Card,
+    Column,
+    FormPage,
+    Include,
+    Link,
+    ListPage,
+    Row,
+    Table,
+    Text,
+    TextField,
+)
 from portal.templatetags.figures import clock_time, when
 from transport.actors import STAFF, Role
 from transport.curtailments.models import OrderNotice
@@ -17,13 +30,17 @@ from transport.refusals import NotFound
 
 
 def phones(contacts: list[Contact]) -> Include:
-    return Include("curtailments/phones.html", {"contacts": [contact for contact in contacts if contact.phone]})
+    return Include(
+        "curtailments/phones.html", {"contacts": [contact for contact in contacts if contact.phone]}
+    )
 
 
 class CallList(ListPage):
     roles = STAFF
     title = "Call list"
-    lead = "Customers under an order who have not acknowledged it. Those with no contact left to try come first."
+    lead = (
+        "Customers under an order who have not acknowledged it. Those with no contact left to try come first."
+    )
     empty = "Nobody needs a call."
     search = ["agreement__number", "organization__name"]
 
@@ -45,13 +62,23 @@ class CallList(ListPage):
 
         return [
             Column("Customer", "organization.name"),
-            Column("Agreement", "agreement.number", link=lambda row: site_url(row.version.order_id, row.agreement_id)),
+            Column(
+                "Agreement",
+                "agreement.number",
+                link=lambda row: site_url(row.version.order_id, row.agreement_id),
+            ),
             Column("Order", "version.order.name"),
             Column("Phone", lambda row: phones(own(row)), csv=False),
-            Column("Phones", lambda row: [f"{one.name} {one.phone}" for one in own(row) if one.phone], page=False),
+            Column(
+                "Phones", lambda row: [f"{one.name} {one.phone}" for one in own(row) if one.phone], page=False
+            ),
             Column("Acknowledged", lambda row: answer_badge(row.notice)),
             Column("Last call", last_call),
-            Column("", lambda row: Button("Log a call", reverse("curtailments:call", args=[row.notice_id])), csv=False),
+            Column(
+                "",
+                lambda row: Button("Log a call", reverse("curtailments:call", args=[row.notice_id])),
+                csv=False,
+            ),
         ]
 
 
@@ -69,7 +96,11 @@ class LogCall(FormPage):
     success_url = "curtailments:calls"
 
     def load(self) -> None:
-        found = OrderNotice.objects.filter(notice=self.kwargs["pk"]).select_related("notice", "organization").first()
+        found = (
+            OrderNotice.objects.filter(notice=self.kwargs["pk"])
+            .select_related("notice", "organization")
+            .first()
+        )
         if found is None:
             raise NotFound
         self.row = found
@@ -93,7 +124,9 @@ class LogCall(FormPage):
         calls = list(self.row.notice.calls.order_by("pk"))
         edit: list[Link] = [Button("Contacts", reverse("notices:contacts", args=[self.row.organization_id]))]
         whom = [phones(self.contacts), *([Table("Calls so far", columns, calls)] if calls else [])]
-        return [Row([Card("Whom to call", whom, edit), Card("What to tell them", Text(self.row.notice.body))])]
+        return [
+            Row([Card("Whom to call", whom, edit), Card("What to tell them", Text(self.row.notice.body))])
+        ]
 
     def perform(self, data: dict[str, Any]) -> None:
         log_call(self.actor, self.at, self.row.notice_id, **data)

@@ -4,17 +4,38 @@ from datetime import datetime
 from django.urls import reverse
 
 from portal.pages.curtailments.parts import A_DAY, order_badges, order_url, site_url, until, where
-from portal.pages.kit import Banner, Block, Button, Callout, Card, Column, Link, MenuItem, Panel, Section, Tab, Table, Text
-from portal.pages.notices.inbox import acknowledge_button, awaits_answer
+from portal.pages.kit import (
+    Banner,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    Link,
+    MenuItem,
+    Panel,
+    Section,
+    Tab,
+    Table,
+    Text,
+)
+from portal.pages.notices.inbox import acknowledge_button
 from portal.templatetags.figures import dk, number
 from transport.actors import CLIENTS, EVERYONE, STAFF, Actor, Role
 from transport.agreements.access import visible_agreements
 from transport.agreements.queries import nearest_terms
 from transport.curtailments.models import Order, OrderNotice, Restriction
-from transport.curtailments.orders import call_list, live, unacknowledged, visible_orders, visible_restrictions
+from transport.curtailments.orders import (
+    call_list,
+    live,
+    unacknowledged,
+    visible_orders,
+    visible_restrictions,
+)
 from transport.curtailments.queries import not_over
 from transport.curtailments.wording import TEST, in_words
 from transport.gas_day import CENTRAL, Span
+from transport.notices.queries import awaits_answer
 from transport.quantities import ZERO
 from transport.tariffs.queries import tariff_book
 
@@ -78,7 +99,9 @@ def orders_panel(actor: Actor, at: datetime) -> list[Block]:
         Column("Shortfall", "shortfall_dk", dk, unit=A_DAY),
         Column("Until", lambda order: until(order.until_at)),
     ]
-    table = Table("Orders that are not over", columns, orders, row_url=lambda order: order_url("order", order))
+    table = Table(
+        "Orders that are not over", columns, orders, row_url=lambda order: order_url("order", order)
+    )
     calls = [Button("Call list", reverse("curtailments:calls"), primary=bool(to_call))] if waiting else []
     return [Card("Curtailment", table, [*calls, plan])]
 

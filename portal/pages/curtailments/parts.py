@@ -19,7 +19,13 @@ from transport.notices.models import Notice
 from transport.notices.queries import Reach
 
 A_DAY = "dk a day"
-TONES: dict[str, Tone] = {Status.OVER: "bad", Status.UNKNOWN: "warn", Status.WITHIN: "good", Status.SHUT_OFF: "info"}
+REASON_HELP = "The operational reason why the tariff's order would interrupt someone outside the problem."
+TONES: dict[str, Tone] = {
+    Status.OVER: "bad",
+    Status.UNKNOWN: "warn",
+    Status.WITHIN: "good",
+    Status.SHUT_OFF: "info",
+}
 
 
 def order_url(name: str, order: Order, **query: Any) -> str:
@@ -111,13 +117,20 @@ class OrderPage(Page):
         return f"{self.title} {self.order}"
 
     def get_lead(self) -> str:
-        return self.lead or f"From {when(self.order.from_at)} until {until(self.order.until_at)}. {self.order.cause}"
+        return (
+            self.lead
+            or f"From {when(self.order.from_at)} until {until(self.order.until_at)}. {self.order.cause}"
+        )
 
     def get_badges(self) -> list[Block]:
         return order_badges(self.order, self.at)
 
     def get_tabs(self) -> list[Entry]:
-        names = {"Board": "order", "Timeline": "timeline", "Event report": "report"} if self.actor.is_staff else {}
+        names = (
+            {"Board": "order", "Timeline": "timeline", "Event report": "report"}
+            if self.actor.is_staff
+            else {}
+        )
         urls = {label: order_url(name, self.order) for label, name in names.items()}
         return [Entry(label, url, url == self.request.path) for label, url in urls.items()]
 

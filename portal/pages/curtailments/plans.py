@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 
-from portal.pages.curtailments.parts import A_DAY, OrderForm, order_url
+from portal.pages.curtailments.parts import A_DAY, REASON_HELP, OrderForm, order_url
 from portal.pages.kit import Block, Callout, CentralDateTimeField, DkField, FormPage, Stat, Stats, TextField
 from portal.templatetags.figures import dk, number, when
 from transport.actors import Role
@@ -40,7 +40,7 @@ class StepForm(forms.Form):
         label="Reason for adjusting",
         rows=2,
         required=False,
-        help_text="The operational reason why the tariff's order would interrupt someone outside the problem.",
+        help_text=REASON_HELP,
     )
 
 
@@ -113,7 +113,8 @@ class PlanPage(FormPage):
                 "hidden_rows": max(0, len(plan.changed) - len(lines)),
                 "summary": self.summary(plan),
                 "send_label": self.get_send_label(),
-                "adjusting": bool(left_out) or any(typed for name, typed in sent.items() if name.startswith(ALLOW)),
+                "adjusting": bool(left_out)
+                or any(typed for name, typed in sent.items() if name.startswith(ALLOW)),
             }
         return super().get_context_data(**values)
 
@@ -184,7 +185,9 @@ class Deepen(OrderForm, PlanPage):
         return f"Enter the whole shortfall as it stands now.{was}"
 
     def make_plan(self, data: dict[str, Any], adjustments: Adjustments) -> Plan:
-        return plan_deepening(self.actor, self.at, self.order, data["shortfall_dk"], data["from_at"], adjustments)
+        return plan_deepening(
+            self.actor, self.at, self.order, data["shortfall_dk"], data["from_at"], adjustments
+        )
 
     def send(self, data: dict[str, Any], adjustments: Adjustments, seen: str) -> Order:
         return deepen_order(self.actor, self.at, self.order.pk, adjustments=adjustments, seen=seen, **data)
@@ -195,7 +198,9 @@ class Deepen(OrderForm, PlanPage):
 
 class RestoreForm(StepForm):
     shortfall_dk = DkField(
-        label=f"Shortfall that remains ({A_DAY})", initial=0, help_text="0 restores everyone and ends the order."
+        label=f"Shortfall that remains ({A_DAY})",
+        initial=0,
+        help_text="0 restores everyone and ends the order.",
     )
     reason = None  # type: ignore[assignment]
 

@@ -34,7 +34,8 @@ def penalty_working(kept: Compliance) -> str:
         return f"No gas above the allowance{so_far}, and no penalty."
     text = f"{dk(excess)} dk over × {dollars(kept.per_dk)} = {dollars(excess * kept.per_dk)}"
     if kept.pipeline_penalty:
-        text += f"; the pipeline's penalty is {dollars(kept.pipeline_penalty)}, and the greater is {dollars(kept.penalty)}"
+        text += f"; the pipeline's penalty is {dollars(kept.pipeline_penalty)}"
+        text += f", and the greater is {dollars(kept.penalty)}"
     return f"Penalty{so_far}: {text}."
 
 
@@ -64,8 +65,8 @@ class Report(OrderPage):
         versions = self.order.versions.prefetch_related(Prefetch("lines", lines)).order_by("number")
         priorities = "; ".join(f"{rank}, {name}" for rank, name in PRIORITIES.items())
         method = (
-            f"Service is cut by priority and restored in reverse: {priorities}. A plan never cuts firm service. "
-            "Allowances and burn are above each agreement's firm quantity."
+            f"Service is cut by priority and restored in reverse: {priorities}. "
+            "A plan never cuts firm service. Allowances and burn are above each agreement's firm quantity."
         )
         entries = timeline(self.actor, self.order, brief=True)
         return [
@@ -117,7 +118,9 @@ class Report(OrderPage):
         return Table("Outcome by agreement", columns, rows, empty="The order limits nobody.")
 
     def days(self, rows: list[BoardRow], kept: dict[int, Compliance]) -> list[Block]:
-        days = [(row.agreement, day) for row in rows if (one := kept.get(row.agreement.pk)) for day in one.days]
+        days = [
+            (row.agreement, day) for row in rows if (one := kept.get(row.agreement.pk)) for day in one.days
+        ]
         columns = [Column("Agreement", lambda pair: pair[0].number), *map(_of_second, DAY_COLUMNS)]
         return [Card("Day by day", Table("Day by day", columns, days))] if days else []
 
@@ -152,7 +155,13 @@ def _version(version: OrderVersion) -> Card:
         Column("Agreement", lambda line: f"{line.agreement}, {line.agreement.customer}"),
         Column("Priority", "priority", numeric=True, page=planned),
         Column("Before", "before_dk", dk, unit=A_DAY, page=planned),
-        Column("By the tariff", limit("planned_dk"), unit=A_DAY, numeric=True, page=planned and bool(version.reason)),
+        Column(
+            "By the tariff",
+            limit("planned_dk"),
+            unit=A_DAY,
+            numeric=True,
+            page=planned and bool(version.reason),
+        ),
         Column("Allowed", limit("allowed_dk"), unit=A_DAY, numeric=True),
         Column("Why" if planned else "Gas days", "why", page=planned or version.step == Step.LOADED),
     ]

@@ -13,12 +13,13 @@ from portal.pages.curtailments.parts import (
 )
 from portal.pages.curtailments.report import TIMELINE_COLUMNS, penalty_working
 from portal.pages.kit import Block, Button, Card, Column, Facts, Link, Row, Table, Text
-from portal.pages.notices.inbox import acknowledge_button, awaits_answer
+from portal.pages.notices.inbox import acknowledge_button
 from portal.templatetags.figures import dk, when
 from transport.actors import EVERYONE
 from transport.balancing.compliance import OrderDay, compliance
 from transport.curtailments.board import Status, board
 from transport.curtailments.timeline import timeline
+from transport.notices.queries import awaits_answer
 from transport.refusals import NotFound
 
 
@@ -76,10 +77,17 @@ class SitePage(OrderPage):
             ("Acknowledged", answer_badge(row.notice)),
         ]
         blocks: list[Block] = [
-            Row([Card("Now", Facts(facts)), Card("Limits above firm gas", Table("Limits", limits, row.restrictions))])
+            Row(
+                [
+                    Card("Now", Facts(facts)),
+                    Card("Limits above firm gas", Table("Limits", limits, row.restrictions)),
+                ]
+            )
         ]
         if kept := compliance(self.actor, self.at, self.order, [row]).get(row.agreement.pk):
-            days = Table("Gas days", [*DAY_COLUMNS, Column("", self.decide, page=self.actor.is_staff)], kept.days)
+            days = Table(
+                "Gas days", [*DAY_COLUMNS, Column("", self.decide, page=self.actor.is_staff)], kept.days
+            )
             blocks.append(Card("Day by day", [days, Text(penalty_working(kept))]))
         if self.actor.is_staff:
             entries = timeline(self.actor, self.order, row.agreement.pk, brief=True)

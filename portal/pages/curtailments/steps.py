@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from portal.pages.curtailments.parts import A_DAY, OrderForm
+from portal.pages.curtailments.parts import A_DAY, REASON_HELP, OrderForm
 from portal.pages.kit import AgreementField, CentralDateTimeField, DkField, TextField
 from transport.curtailments.operations import adjust_order, cancel_order, extend_order
 
@@ -12,9 +12,7 @@ class AdjustForm(forms.Form):
     allowed_dk = DkField(label=f"Allowed above firm ({A_DAY})", required=False)
     lift = forms.BooleanField(label="Lift its limit instead", required=False)
     from_at = CentralDateTimeField(label="From", required=False, help_text="Blank means at once.")
-    reason = TextField(
-        help_text="The operational reason why the tariff's order would interrupt someone outside the problem."
-    )
+    reason = TextField(help_text=REASON_HELP)
 
     def clean(self) -> None:
         data = self.cleaned_data

@@ -43,7 +43,8 @@ class Contacts(FormPage):
     def get_lead(self) -> str:
         return (
             "A curtailment notice goes to every user and to the first contact. Until someone acknowledges "
-            f"it, it goes to the next contact every {option(ESCALATE_MINUTES)} minutes. Then gas supply phones."
+            f"it, it goes to the next contact every {option(ESCALATE_MINUTES)} minutes. "
+            "Then gas supply phones."
         )
 
     def get_blocks(self) -> list[Block]:

@@ -8,22 +8,29 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django_filters import ChoiceFilter
 
-from portal.pages.kit import ActionView, Badge, Block, Button, Callout, Card, Column, Link, ListPage, Page, Text
+from portal.pages.kit import (
+    ActionView,
+    Badge,
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    Link,
+    ListPage,
+    Page,
+    Text,
+)
 from portal.templatetags.figures import when
-from transport.actors import CLIENTS, EVERYONE, Actor
+from transport.actors import CLIENTS, EVERYONE
 from transport.notices.acknowledging import acknowledge, acknowledge_by_link, notices_behind
 from transport.notices.links import delivery_for
 from transport.notices.models import InboxItem, Notice
 from transport.notices.operations import mark_read
-from transport.notices.queries import get_notice, inbox, unread_count
+from transport.notices.queries import awaits_answer, get_notice, inbox, unread_count
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
 from transport.refusals import NotFound
-
-
-def awaits_answer(notice: Notice, actor: Actor) -> bool:
-    asked = notice.answerer_id is not None and notice.answerer_id == actor.organization_id
-    return asked and not notice.replaced_by_id and not hasattr(notice, "acknowledgement")
 
 
 def acknowledge_button(notice: Notice) -> Button:
@@ -97,7 +104,9 @@ class NoticePage(Page):
     def get_actions(self) -> list[Link]:
         asked = awaits_answer(self.notice, self.actor)
         actions: list[Link] = [acknowledge_button(self.notice)] if asked else []
-        return [*actions, Button("Open", self.notice.link, primary=not asked)] if self.notice.link else actions
+        return (
+            [*actions, Button("Open", self.notice.link, primary=not asked)] if self.notice.link else actions
+        )
 
     def get_blocks(self) -> list[Block]:
         blocks: list[Block] = []
@@ -139,7 +148,9 @@ class SignedLink(Page):
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         shown = request.POST.get("notice", "")
         try:
-            acknowledge_by_link(self.at, kwargs["token"], int(shown) if shown.isdecimal() and len(shown) < 19 else None)
+            acknowledge_by_link(
+                self.at, kwargs["token"], int(shown) if shown.isdecimal() and len(shown) < 19 else None
+            )
         except NotFound:
             return self.get(request, *args, **kwargs)
         return HttpResponseRedirect(request.path, status=303)

@@ -44,7 +44,7 @@ def no_contact_panel(actor: Actor, at: datetime) -> list[Block]:
     codes = {version.code for version in tariff_book() if version.curtailment}
     if visible_contacts(actor).exists() or not visible_agreements(actor).filter(tariff__in=codes).exists():
         return []
-    text = "Your service can be curtailed at any hour. Name someone who will answer, so that you are not caught out."
+    text = "Your service can be curtailed at any hour. Name someone who will answer."
     add = Button("Add a contact", reverse("notices:own-contacts"))
     return [Callout("You have no round-the-clock contact", text, "info", [add])]
 

@@ -33,7 +33,11 @@ from transport.options.options import UTILITY_NAME
 from transport.options.queries import option
 from transport.refusals import NotFound
 
-TONES: dict[str, Tone] = {DeliveryState.SENT: "good", DeliveryState.REFUSED: "bad", DeliveryState.WAITING: "info"}
+TONES: dict[str, Tone] = {
+    DeliveryState.SENT: "good",
+    DeliveryState.REFUSED: "bad",
+    DeliveryState.WAITING: "info",
+}
 
 
 def state_badge(delivery: Delivery, at: datetime) -> Badge:
@@ -132,12 +136,14 @@ class DeliveryPage(Page):
         text = mail_text(delivery, option(UTILITY_NAME), hide_links=not is_demo())
         columns = [
             Column("When", "at", when_exactly),
-            Column("Result", lambda it: Badge("Delivered", "good") if it.succeeded else Badge("Failed", "bad")),
+            Column(
+                "Result", lambda it: Badge("Delivered", "good") if it.succeeded else Badge("Failed", "bad")
+            ),
             Column("Detail", "detail"),
         ]
         attempts = list(delivery.attempts.order_by("-pk")[:200])
         return [
-            Card("Message", [Facts(facts), Include("notices/mail.html", {"text": text})]),
+            Card("Message", [Facts(facts), Include("notices/mail.html", {"text": text, "demo": is_demo()})]),
             Card("Attempts", Table("Attempts, newest first", columns, attempts, empty="None has been made.")),
         ]
 

@@ -62,7 +62,9 @@ class Webhooks(FormPage):
 
     @staticmethod
     def buttons(hook: Webhook) -> list[Button]:
-        remove = Button("Remove", reverse("notices:webhook-remove", args=[hook.pk]), confirm="Remove this webhook?")
+        remove = Button(
+            "Remove", reverse("notices:webhook-remove", args=[hook.pk]), confirm="Remove this webhook?"
+        )
         approve = Button("Approve", reverse("notices:webhook-approve", args=[hook.pk]), primary=True)
         return [remove] if hook.approved_at else [approve, remove]
 
