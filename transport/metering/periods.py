@@ -47,7 +47,7 @@ def measure_periods(sites: Mapping[int, Site], span: Span) -> dict[int, list[Per
     if not rows:
         return {}
     adjustments = Adjustments.of(sites, Span(rows[0][1], max(row[2] for row in rows)))
-    found = defaultdict(list)
+    found: dict[int, list[PeriodUse]] = defaultdict(list)
     for pk, first, last, estimated, *amount in rows:
         parts = _shared(sites[pk], Span(first, last), Amount._make(amount), estimated, adjustments)
         found[pk] += [part for part in parts if part.span.overlap(span)]
@@ -93,7 +93,7 @@ def _period_dk(
     site: Site, period: Span, amount: Amount, factors: Factors, adjustments: Adjustments
 ) -> Decimal:
     dk = to_dk([amount], factors, hand_billed=True)
-    months = max(1, Decimal(period.days) / LONGEST_MONTH)
+    months = max(Decimal(1), Decimal(period.days) / LONGEST_MONTH)
     if lacks_supercompressibility(amount) and round_dk(dk) > HAND_BILLED_DK * months:
         raise MissingFactor(
             "it is above 250 dk a month at 20 psig or more, with no supercompressibility factor"

@@ -16,6 +16,8 @@ from transport.metering.periods import PeriodUse, measure_periods
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Service, Site, sites_of
 
+BATCH = 2000
+
 
 class DayUse(NamedTuple):
     dk: Decimal
@@ -27,7 +29,12 @@ def use_by_day(
     agreement_ids: Collection[int], span: Span, *, flags: bool = True
 ) -> dict[int, dict[date, DayUse]]:
     """The days of service that count. `flags=False` saves reading the two weeks before, and flags none."""
-    return {pk: _counted(days) for pk, days in days_by_agreement(agreement_ids, span, flags=flags).items()}
+    ids = list(agreement_ids)
+    return {
+        pk: _counted(days)
+        for index in range(0, len(ids), BATCH)  # so that only one batch's working is held at a time
+        for pk, days in days_by_agreement(ids[index : index + BATCH], span, flags=flags).items()
+    }
 
 
 def use_by_meter(

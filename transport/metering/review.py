@@ -25,7 +25,7 @@ from transport.metering.measuring import measure_days
 from transport.metering.models import Acceptance, Estimate, Method
 from transport.metering.operations import METER_STAFF, days_text
 from transport.metering.periods import measure_periods
-from transport.metering.queries import services_in, sites_serving
+from transport.metering.queries import BATCH, services_in, sites_serving
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Site, lock_meters, sites_of
 from transport.metering.units import corrected
@@ -35,7 +35,6 @@ from transport.tables import IN_FORCE, MOST_DK_A_DAY
 from transport.tariffs.queries import tariff_book
 
 ARRIVES_WITHIN = timedelta(hours=2)  # of a gas day's end; until then a missing read is no gap
-BATCH = 2000
 MOST_DAYS = 62
 MOST_ERROR_PERCENT = 95
 
@@ -65,7 +64,7 @@ def review_queue(at: datetime, span: Span, agreement_ids: Collection[int] | None
         served = served.filter(agreement__in=agreement_ids)
     columns = ("agreement", "agreement__number", "agreement__customer__name")
     names = {pk: (number, customer) for pk, number, customer in served.values_list(*columns)}
-    ids, doubts = list(names), []
+    ids, doubts = list(names), list[Doubt]()
     for index in range(0, len(ids), BATCH):
         for site, agreement, day, it in _doubtful_days(at, span, set(ids[index : index + BATCH])):
             doubt = Doubt(agreement, *names[agreement], site.number, day, day, it.flag or it.fault, it.dk)

@@ -14,14 +14,13 @@ from transport.gas_day import DAY, Span, month_of
 from transport.metering.measuring import measure_days
 from transport.metering.models import DayRead, DialRead, Estimate, Exchange, HeatingValue, IntervalRead, Read
 from transport.metering.periods import PeriodUse, measure_periods
-from transport.metering.queries import days_by_agreement, services_in, sites_serving, use_by_hour
+from transport.metering.queries import BATCH, days_by_agreement, services_in, sites_serving, use_by_hour
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Site, sites_of
 from transport.refusals import NotFound
 from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
-BATCH = 1000
 MOST_DAYS_AT_ONCE = 366
 
 

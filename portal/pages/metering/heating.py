@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 
 from portal.pages.kit import Badge, Button, Column, DayField, FormPage, Link, ListPage
 from portal.pages.kit.lists import DayFilter
@@ -43,7 +44,7 @@ class HeatingValues(ListPage):
         if not self.actor.is_staff:
             return []
         return [
-            Button("Upload a file", "/files/upload/?kind=heating-values"),
+            Button("Upload a file", reverse("files:upload") + "?kind=heating-values"),
             Button("Enter a value", url("new-heating-value"), primary=True),
         ]
 

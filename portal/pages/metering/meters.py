@@ -60,7 +60,7 @@ class MeterTab(MeteringPage):
         notices: list[Block] = []
         if visible_agreements(self.actor, Span(self.today, self.today)).filter(pk=pk).exists():
             notices = self._notices()
-            cards += [*self._telemetry(), self._schedule(meter)]
+            cards.append(self._upkeep(meter))
         tests = list(visible_tests(self.actor).filter(agreement=pk))
         blocks = [
             *notices,
@@ -81,29 +81,24 @@ class MeterTab(MeteringPage):
                 "Withdraw request", url("withdraw-request", request.pk), confirm="Withdraw this request?"
             )
             title = f"A test is requested for {figures.gas_day(request.wanted_on)}"
-            found.append(Callout(title, f"{who_pays(request)} {request.reason}", actions=[withdraw]))
+            reason = f" The reason given: {request.reason}" if request.reason else ""
+            found.append(Callout(title, who_pays(request) + reason, actions=[withdraw]))
         return found
 
-    def _telemetry(self) -> list[Card]:
-        cards = []
-        for meter in telemetry(self.at, [self.agreement.pk]):
-            state = (
-                Badge(f"Silent for {silence(meter)}", "bad") if meter.silent else Badge("Reporting", "good")
-            )
-            facts = Facts([("Status", state), ("Read through", figures.when(meter.read_through, self.clock))])
-            cards.append(
-                Card("Telemetry", facts, [] if self.outage else outage_buttons(self.agreement.pk, None))
-            )
-        return cards
-
-    def _schedule(self, meter: Meter) -> Card:
+    def _upkeep(self, meter: Meter) -> Card:
+        facts: list[tuple[str, Any]] = []
+        actions: list[Link] = []
+        for it in telemetry(self.at, [self.agreement.pk]):
+            state = Badge(f"Silent for {silence(it)}", "bad") if it.silent else Badge("Reporting", "good")
+            facts = [("Telemetry", state), ("Read through", figures.when(it.read_through, self.clock))]
+            actions = [] if self.outage else outage_buttons(self.agreement.pk, None)
         schedule = schedules([meter.pk])[meter.pk]
-        days = [
-            ("Last tested", schedule.last_tested),
+        for label, due in (
             ("Calibration due", schedule.calibration_due),
             ("Flow test due", schedule.flow_test_due),
-        ]
-        return Card("Testing", Facts([(label, figures.day(day)) for label, day in days]))
+        ):
+            facts.append((label, figures.day(due) + (", overdue" if due < self.today else "")))
+        return Card("Upkeep", Facts(facts), actions)
 
 
 EXCHANGE_COLUMNS = [

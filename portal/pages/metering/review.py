@@ -51,8 +51,8 @@ def _buttons(doubt: Doubt) -> list[Button]:
 
 class QueueForm(DaysForm):
     kind = forms.ChoiceField(
-        label="Days that",
-        choices=[("", "Need anything"), ("missing", "Do not count"), ("suspicious", "Are suspicious")],
+        label="Show",
+        choices=[("", "All days"), ("missing", "Days that do not count"), ("suspicious", "Suspicious days")],
         required=False,
     )
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 from portal.pages.kit import AgreementPage, Badge, DkField
 from portal.pages.kit.navigation import Entry
 from portal.templatetags import figures
-from transport.gas_day import ALL_DAYS, GasClock
+from transport.gas_day import ALL_DAYS, GasClock, month_of
 from transport.metering.rules import MeterDay
 from transport.metering.viewing import SeenDay, day_seen
 from transport.refusals import NotFound
@@ -25,7 +25,11 @@ def sentence(text: str) -> str:
 
 
 def days_label(first: date, last: date) -> str:
-    return figures.gas_day(first) if first == last else f"{figures.day(first)} to {figures.day(last)}"
+    if first == last:
+        return figures.gas_day(first)
+    if month_of(first) == month_of(last):
+        return f"{first:%b} {first.day} to {last.day}, {last.year}"
+    return f"{figures.day(first)} to {figures.day(last)}"
 
 
 def status(use: MeterDay, ended: bool = True) -> Badge:

@@ -17,24 +17,27 @@ from portal.pages.kit import (
     FormPage,
     Link,
     ListPage,
+    Stat,
+    Stats,
     Table,
     TextField,
 )
 from portal.pages.metering.shared import MeteringPage, url
 from portal.templatetags import figures
 from transport.actors import STAFF, Actor, Role
-from transport.gas_day import DAY
+from transport.gas_day import CENTRAL, DAY, Span
 from transport.metering.models import Outage
 from transport.metering.outages import (
     Telemetry,
     earliest_suspension,
     resume_service,
-    silent_meters,
     suspend_service,
     telemetry,
     visible_outages,
     warn_of_suspension,
 )
+from transport.metering.queries import reasons_by_day
+from transport.metering.review import ARRIVES_WITHIN
 
 MOST_ON_HOME = 6
 MOST_BANNERS = 2
@@ -68,19 +71,33 @@ SILENCE_COLUMNS = [
 
 
 def reads_panel(actor: Actor, at: datetime) -> list[Block]:
-    silent = silent_meters(at)
-    body: list[Block] = [
-        Table(
+    meters = telemetry(at)
+    if not meters:
+        return []
+    silent = [meter for meter in meters if meter.silent]
+    day = CENTRAL.last_completed(at - ARRIVES_WITHIN)
+    unread = sum(map(len, reasons_by_day([meter.agreement_id for meter in meters], Span(day, day)).values()))
+    missing = f"{url('review')}?first={day}&last={day}&kind=missing"
+    tiles = [
+        Stat(
+            "Missing reads",
+            f"{unread:,}",
+            figures.gas_day(day),
+            tone="warn" if unread else "good",
+            url=missing,
+        ),
+        Stat(
             "Silent meters",
-            SILENCE_COLUMNS,
-            silent[:MOST_ON_HOME],
-            empty="Every transportation meter is reporting.",
-        )
+            f"{len(silent):,}",
+            f"Of {len(meters):,}",
+            tone="bad" if silent else "good",
+            url=url("silent"),
+        ),
     ]
-    actions = [Button("Review reads", url("review"))]
-    if len(silent) > MOST_ON_HOME:
-        actions.append(Button(f"All {len(silent):,}", url("silent")))
-    return [Card("Silent meters", body, actions)]
+    body: list[Block] = [Stats(tiles)]
+    if silent:
+        body.append(Table("Silent meters", SILENCE_COLUMNS, silent[:MOST_ON_HOME]))
+    return [Card("Reads", body, [Button("Review reads", url("review"))])]
 
 
 class SilentMeters(ListPage):

@@ -177,7 +177,9 @@ class Record(Page):
 
 
 class RecordForm(forms.Form):
-    tested_on = DayField(label="Tested on")
+    tested_on = DayField(
+        label="Tested on", help_text="For a device tested after removal, the day it came out."
+    )
     kind = forms.ChoiceField(
         choices=MeterTest.Kind.choices, help_text="A flow test counts as a calibration too."
     )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 from django.utils import dateformat
 
 from portal.pages.kit import Block, Button, Card, Column, DayField, Link, ListPage, Stat, Stats, Table
@@ -25,7 +26,7 @@ from transport.metering.viewing import (
     recent_use,
 )
 from transport.metering.working import conversion, metered
-from transport.quantities import ZERO
+from transport.quantities import ZERO, round_dk
 
 MOST_HOURS_DRAWN = 32 * 24
 
@@ -69,7 +70,7 @@ class Overview(ListPage):
     def get_actions(self) -> Sequence[Link]:
         if not self.actor.is_staff:
             return []
-        return [Button("Upload reads", "/files/upload/?kind=reads", primary=True)]
+        return [Button("Upload reads", reverse("files:upload") + "?kind=reads", primary=True)]
 
 
 class DaysForm(forms.Form):
@@ -124,11 +125,13 @@ class DailyUse(UsePage):
             Column(
                 "Metered", lambda day: day.use.measured and metered(day.use.measured.amounts), numeric=True
             ),
-            *(self._factor_columns() if any(day.use.factors.btu_per_cf for day in self.days) else ()),
+            *self._factor_columns(),
             Column("Note", lambda day: sentence(day.use.fault) if day.use.dk is None else ""),
         ]
 
     def _factor_columns(self) -> list[Column]:
+        if not self.agreement.terms.filter(meter__altitude_factor__isnull=False).exists():
+            return []
         return [
             Column("Altitude factor", "use.factors.altitude", figures.number),
             Column("Btu per cf", "use.factors.btu_per_cf", figures.number),
@@ -164,7 +167,7 @@ class DailyUse(UsePage):
                     unit="dk",
                     tone="warn" if lacking else "neutral",
                 ),
-                Stat("Average day", figures.dk(total / len(counted)), unit="dk"),
+                Stat("Average day", figures.dk(round_dk(total / len(counted))), unit="dk"),
                 Stat("Highest day", figures.dk(counted[peak]), figures.gas_day(peak), unit="dk"),
             ]
         )
