@@ -8,15 +8,14 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 
-from django.db.models.functions import Lower
-
-from transport.actors import MARKETERS, Actor
-from transport.agreements.access import visible_agreements, visible_spans
+from transport.actors import Actor
+from transport.agreements.access import visible_spans
 from transport.agreements.models import Agreement, Terms
-from transport.agreements.queries import on_day, terms_during
+from transport.agreements.queries import on_day
 from transport.gas_day import DAY, Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetable, elapsed_flow, flow_starts, when
+from transport.nominations.lookups import agreements_numbered, terms_with_flags
 from transport.nominations.models import Cut, Nomination
 from transport.nominations.queries import Schedules, nominated_by_day, nominations_on, timetables
 from transport.nominations.rules import Request, enclosing, form_problems, in_days, in_dk, term_fault
@@ -41,13 +40,13 @@ class Item:
 class Checked:
     items: list[Item] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    confirmed: bool = False  # some of its days may have a confirmation to share again
 
 
 def agreements_for(actor: Actor, requests: Sequence[Request], *, lock: bool = False) -> dict[str, Agreement]:
-    """By number in lower case. Locked in order of id, so that two batches cannot deadlock."""
+    """By number in lower case."""
     numbers = {request.agreement.strip().lower() for request in requests}
-    rows = visible_agreements(actor).alias(key=Lower("number")).filter(key__in=numbers).order_by("pk")
-    return {row.number.lower(): row for row in (rows.select_for_update(no_key=True) if lock else rows)}
+    return {row.number.lower(): row for row in agreements_numbered(actor, numbers, lock=lock)}
 
 
 def check(
@@ -75,6 +74,7 @@ def check(
         return checked
     span = enclosing(request.span for _, request, _ in named)
     facts = _Facts(actor, at, {agreement.pk for _, _, agreement in named}, span)
+    checked.confirmed = facts.confirmed
     for index, request, agreement in named:
         if barred := facts.barred(request, agreement):
             checked.problems.append(replace(barred, index=index))
@@ -96,11 +96,13 @@ class _Facts:
     def __init__(self, actor: Actor, at: datetime, ids: set[int], span: Span):
         self.at, self.ids, self.span = at, ids, span
         self.timetables = timetables(at)
-        self.served = visible_spans(actor, ids) if actor.role in MARKETERS else None
+        rows = terms_with_flags(actor, ids, span)
         self.terms: dict[int, list[Terms]] = defaultdict(list)
-        for row in terms_during(span).filter(agreement__in=ids):
+        for row in rows:
             self.terms[row.agreement_id].append(row)
-        self.suspended = suspended_spans(ids, span)
+        self.served = None if all(row.served for row in rows) else visible_spans(actor, ids)
+        self.suspended = suspended_spans(ids, span) if any(row.suspended for row in rows) else {}
+        self.confirmed = any(row.confirmed for row in rows)
         self._flows: dict[date, tuple[dict[int, list[Nomination]], dict[int, list[Cut]]]] = {}
 
     @cached_property
@@ -168,7 +170,10 @@ class _Facts:
         for terms in item.terms:
             if terms.max_daily_dk is not None and request.dk > terms.max_daily_dk:
                 since = f" from {terms.start}" if terms.start > request.begin else ""
-                message = f"{in_dk(request.dk)} is above {number}'s maximum of {in_dk(terms.max_daily_dk)} a day{since}."
+                message = (
+                    f"{in_dk(request.dk)} is above {number}'s maximum of {in_dk(terms.max_daily_dk)} "
+                    f"a day{since}."
+                )
                 yield Problem(message, "dk", "over_maximum")
                 break
         for span in self.suspended.get(item.agreement.pk, ()):
@@ -192,7 +197,8 @@ class _Facts:
                 return
             if was.nomination_id > (request.last_seen or 0) and was.nominated != request.dk:
                 message = (
-                    f"{self.senders[was.nomination_id]} set {item.agreement.number} to {in_dk(was.nominated)} "
+                    f"{self.senders[was.nomination_id]} set {item.agreement.number} to "
+                    f"{in_dk(was.nominated)} "
                     f"for {day} after you last looked."
                 )
                 yield Problem(message, "dk", "changed_meanwhile")

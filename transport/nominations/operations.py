@@ -60,7 +60,7 @@ def submit_nominations(
     Nomination.objects.bulk_create(rows, batch_size=2000)
     for row, item in zip(rows, checked.items, strict=True):
         row.submission, row.agreement = submission, item.agreement
-    _follow_up(actor, submission, checked.items, automatic)
+    _follow_up(actor, submission, checked, automatic)
     return Accepted(submission, rows, checked.problems)
 
 
@@ -77,7 +77,7 @@ def record_nominations(actor: Actor, at: datetime, rows: Sequence[Request], reas
         columns = list(_row(submission, _marketer(actor), checked.items[0], False))
         values = (tuple(_row(submission, _marketer(actor), item, False).values()) for item in checked.items)
         copy_rows(Nomination, columns, values)
-        _follow_up(actor, submission, checked.items, automatic=False)
+        _follow_up(actor, submission, checked, automatic=False)
         outcome.warnings = [problem for problem in checked.problems if problem.code == "over_maximum"]
     return outcome
 
@@ -153,8 +153,8 @@ def _row(submission: Submission, marketer: int | None, item: Item, automatic: bo
     }
 
 
-def _follow_up(actor: Actor, submission: Submission, items: Sequence[Item], automatic: bool) -> None:
-    at = submission.arrived_at
+def _follow_up(actor: Actor, submission: Submission, checked: Checked, automatic: bool) -> None:
+    at, items = submission.arrived_at, checked.items
     by_agreement = defaultdict(list)
     for item in items:
         by_agreement[item.agreement.pk].append(item)
@@ -162,7 +162,8 @@ def _follow_up(actor: Actor, submission: Submission, items: Sequence[Item], auto
     mark_changed(
         at, "A nomination changed", covering((item.agreement.pk, item.request.span) for item in items)
     )
-    _share_confirmed_days(submission, items)
+    if checked.confirmed:
+        _share_confirmed_days(submission, items)
 
 
 def _event(submission: Submission, items: Sequence[Item], automatic: bool) -> Event:

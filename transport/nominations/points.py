@@ -64,8 +64,9 @@ def services(book: TariffBook, terms: QuerySet[Terms], span: Span) -> list[Servi
     ):
         marketers.setdefault(pk, []).append((Span.of(start, end), Party(organization, name)))
     rows = terms.order_by("agreement__number", "start").values_list(
-        "agreement", "agreement__number", "agreement__tariff", "agreement__customer", "agreement__customer__name",
-        "receipt_point", "receipt_point__name", "start", "end", "max_daily_dk", "other_arrangements",
+        "agreement", "agreement__number", "agreement__tariff", "agreement__customer",
+        "agreement__customer__name", "receipt_point", "receipt_point__name",
+        "start", "end", "max_daily_dk", "other_arrangements",
     )  # fmt: skip
     return [
         Service(

@@ -38,7 +38,8 @@ def _digests(gaps: list[Gap]) -> Iterator[Message]:
         yield Message(
             "nomination.reminder",
             f"{count} no nomination. The deadline is {due}",
-            f"No gas is scheduled for these days. Nominate by {due}; enter 0 where none is needed.\n\n{_listed(lines)}",
+            f"No gas is scheduled for these days. Nominate by {due}; enter 0 where none is "
+            f"needed.\n\n{_listed(lines)}",
             link="/nominations/missing/",
             key=f"nomination.reminder:{organization}:{closes_at.isoformat()}",
             organization_ids=[organization],
@@ -62,7 +63,7 @@ def warn_of_standing_ends(at: datetime) -> int:
     messages = [
         Message(
             "nomination.running-out",
-            f"{'A standing nomination ends' if len(lines) == 1 else f'{len(lines):,} standing nominations end'} on {last}",
+            f"{_ending(len(lines))} on {last}",
             f"Nothing is nominated for the day after.\n\n{_listed(lines)}",
             link="/nominations/standing/",
             key=f"nomination.running-out:{organization}:{last}",
@@ -71,6 +72,10 @@ def warn_of_standing_ends(at: datetime) -> int:
         for (organization, last), lines in owed.items()
     ]
     return len(notify(at, messages))
+
+
+def _ending(count: int) -> str:
+    return "A standing nomination ends" if count == 1 else f"{count:,} standing nominations end"
 
 
 def _listed(lines: list[str]) -> str:

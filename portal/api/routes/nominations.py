@@ -103,6 +103,10 @@ class HistoryQuery(serializers.Serializer[Any]):
     gas_day = DayField(required=False, help_text="Only nominations that name this day.")
 
 
+# Made once: copying a serializer's fields for each request would slow the rush before a deadline.
+NEW_NOMINATION, NOMINATION = NewNominationSerializer(), NominationSerializer()
+
+
 class Nominations(Route):
     @extend_schema(parameters=[HistoryQuery], responses=NominationSerializer(many=True))
     def get(self, request: Request) -> Response:
@@ -117,13 +121,13 @@ class Nominations(Route):
     @extend_schema(parameters=[KEY], request=NewNominationSerializer, responses={201: NominationSerializer})
     def post(self, request: Request) -> Response:
         """Nominates one quantity for a run of gas days."""
-        body = self.body(NewNominationSerializer)
+        body = NEW_NOMINATION.run_validation(request.data)
         reason = body.pop("reason", "")
 
         def submit() -> Any:
             with single_request():
                 accepted = submit_nominations(self.actor, self.at, [rules.Request(**body)], reason=reason)
-            return NominationSerializer(accepted.nominations[0]).data
+            return NOMINATION.to_representation(accepted.nominations[0])
 
         return created_once(self, submit)
 

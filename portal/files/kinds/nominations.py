@@ -9,6 +9,7 @@ KIND = Kind(
     roles=NOMINATORS,
     needs=["agreements"],
     options=["reason"],
+    in_order=True,
     store=lambda actor, at, rows, options: record_nominations(actor, at, rows, options.reason or ""),
     layouts=[
         Layout(

@@ -37,7 +37,10 @@ def _change(holiday: Holiday) -> Button:
 class Holidays(ListPage):
     roles = EVERYONE
     title = "Holidays"
-    lead = "Where deadlines fall on business days, a holiday and the day after it close on the business day before."
+    lead = (
+        "Where deadlines fall on business days, a holiday and the day after it close on the "
+        "business day before."
+    )
     empty = "This year has no holidays."
     filter_form = YearForm
     columns = [

@@ -25,7 +25,8 @@ def test_every_example_runs(live_server, transactional_db, time_machine):
     examples = re.findall(r"```(sh|python)\n(.*?)```", (settings.BASE_DIR / "docs/api.md").read_text(), re.S)
     environment = {"PATH": os.environ["PATH"], **values}
     created, listed, batch = (
-        subprocess.check_output([*RUNNERS[language], code], env=environment, text=True) for language, code in examples
+        subprocess.check_output([*RUNNERS[language], code], env=environment, text=True)
+        for language, code in examples
     )
     assert json.loads(listed)["results"] == [json.loads(created)]
     assert batch == f"Receipt {Nomination.objects.latest('pk').submission_id}\n"

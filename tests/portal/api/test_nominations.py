@@ -50,18 +50,26 @@ def test_nominations_are_listed_newest_first_with_decimals_as_strings():
     api = client()
     first, second = post(api, BODY), post(api, BODY | {"dk": "0"})
     assert (first.status_code, first.json()["dk"]) == (201, "100.0")
-    assert api.get("/api/v1/nominations/?agreement=a1").json() == {"results": [second.json(), first.json()], "next": None}
+    assert api.get("/api/v1/nominations/?agreement=a1").json() == {
+        "results": [second.json(), first.json()],
+        "next": None,
+    }
 
 
 def test_late_and_over_the_maximum_are_400_with_their_causes(clock):
     clock.shift(1)
-    assert causes(post(client(), BODY | {"dk": "5001"})) == [(None, "begin", "late"), (None, "dk", "over_maximum")]
+    assert causes(post(client(), BODY | {"dk": "5001"})) == [
+        (None, "begin", "late"),
+        (None, "dk", "over_maximum"),
+    ]
 
 
 def test_a_batch_names_the_item_at_fault_and_stores_nothing():
     api = client()
     assert causes(post(api, {"nominations": [BODY, BODY | {"dk": "x"}]}, "batch/")) == [(1, "dk", "invalid")]
-    assert causes(post(api, {"nominations": [BODY, BODY | {"dk": "5001"}]}, "batch/")) == [(1, "dk", "over_maximum")]
+    assert causes(post(api, {"nominations": [BODY, BODY | {"dk": "5001"}]}, "batch/")) == [
+        (1, "dk", "over_maximum")
+    ]
     assert not Nomination.objects.exists()
     receipt = post(api, {"nominations": [BODY, BODY]}, "batch/").json()
     assert api.get(f"/api/v1/nominations/receipts/{receipt['receipt']}/").json() == receipt

@@ -59,8 +59,8 @@ def test_a_short_confirmation_cuts_only_that_shippers_customers_and_tells_them_o
 
 
 def test_a_limit_on_the_point_cuts_what_the_confirmations_left(points):
-    text = "receipt_point,gas_day,shipper,dk,reason\nPierre,2025-01-15,Prairie,200,\nPierre,2025-01-15,,400,Icing\n"
-    load("confirmations", text, AT)
+    rows = "Pierre,2025-01-15,Prairie,200,\nPierre,2025-01-15,,400,Icing\n"
+    load("confirmations", "receipt_point,gas_day,shipper,dk,reason\n" + rows, AT)
     assert confirmed(points) == [25, 75, 300]
     assert Cut.objects.get(agreement=points[2]).reason.endswith("Everyone there is cut pro rata. Icing")
     (total,) = totals_by_point(totals_by_shipper(SYSTEM, DAY))

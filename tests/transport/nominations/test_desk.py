@@ -4,6 +4,7 @@ import pytest
 
 from tests.factories import SYSTEM, central, day, make_agreement, make_appointment, make_user
 from tests.transport.nominations.making import ask, nominate, schedule
+from transport.metering.models import Outage
 from transport.nominations.business_days import add_holiday, remove_holiday
 from transport.nominations.exception_requests import ask_for_exception, decide_exception
 from transport.nominations.history import day_history, visible_nominations

@@ -155,7 +155,7 @@ def test_an_intraday_change_covers_one_day_and_stays_above_what_has_flowed(agent
 
 def test_many_agreements_take_a_few_queries(django_assert_max_num_queries, agent):
     agreements = [make_agreement(f"A{n}", agent="Prairie Energy") for n in range(12)]
-    with django_assert_max_num_queries(13):
+    with django_assert_max_num_queries(9):
         submit_nominations(agent, TUESDAY, [ask(row, "2025-01-15", "2025-01-31", 10) for row in agreements])
     with django_assert_max_num_queries(5):
         found = scheduled_by_day([row.pk for row in agreements], month_span(day("2025-01-01")))
