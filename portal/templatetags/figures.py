@@ -28,8 +28,9 @@ def _fixed(value: Number, places: int, *, prefix: str = "", shorten_to: int | No
 
 @register.filter
 def dk(value: Number) -> str:
-    """1,234.5. A finer quantity keeps its digits, so that a working can be checked by calculator."""
-    return _fixed(value, 4, shorten_to=1)
+    """1,234.5. Up to four exact places are kept, for checking by calculator; a quotient is rounded."""
+    exact = isinstance(value, Decimal) and value == round(value, 4)
+    return _fixed(value, 4 if exact else 1, shorten_to=1)
 
 
 @register.filter

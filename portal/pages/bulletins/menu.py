@@ -17,7 +17,7 @@ def critical(actor: Actor | None, at: datetime) -> list[Block]:
         read = Button("Read them", f"{reverse('bulletins:list')}?critical=1")
         return [Callout(f"{len(bulletins)} critical bulletins", f"Latest: {bulletins[0]}", "warn", [read])]
     return [
-        Callout(f"Critical: {one.title}", period_of(one), "warn", [Button("Read bulletin", address_of(one))])
+        Callout(f"Critical: {one.title}", period_of(one), "warn", [Button("Read it", address_of(one))])
         for one in bulletins
     ]
 

@@ -55,8 +55,8 @@ class BulletinForm(forms.Form):
     files = FilesField(
         label="Files to attach",
         required=False,
-        help_text=f"Up to {rules.MOST_FILES} of {rules.LARGEST_FILE_MB} MB each: {', '.join(rules.FILE_TYPES)}. "
-        "If the form is refused, choose them again.",
+        help_text=f"Up to {rules.MOST_FILES} of {rules.LARGEST_FILE_MB} MB each: "
+        f"{', '.join(rules.FILE_TYPES)}. If the form is refused, choose them again.",
     )
 
     groups = {

@@ -2,7 +2,7 @@ from typing import Any
 
 from portal.pages.kit import Page
 from portal.pages.kit.navigation import blocks_of, declared
-from portal.templatetags.figures import gas_day
+from portal.templatetags.figures import gas_day, when
 from transport.actors import EVERYONE, Role
 from transport.gas_day import CENTRAL
 
@@ -26,7 +26,8 @@ class Home(Page):
         return TITLES[self.actor.role]
 
     def get_lead(self) -> str:
-        return f"Gas day {gas_day(CENTRAL.day_of(self.at))}"
+        today = CENTRAL.day_of(self.at)
+        return f"Gas day {gas_day(today)}, which ends {when(CENTRAL.end(today))}"
 
     def get_context_data(self, **values: Any) -> dict[str, Any]:
         panels = [

@@ -1,6 +1,6 @@
 """The frame around every page. Its parts are worked out only if a template asks for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,8 @@ from portal.pages.kit.views import actor_of, arrival_of
 from transport.options.options import UTILITY_NAME
 from transport.options.queries import option
 
-# A longer menu opens only the section in use.
-MOST_ENTRIES_UNFOLDED = 18
+# A menu with more lines than a laptop's screen holds opens only the section in use.
+MOST_LINES_UNFOLDED = 20
 
 
 @dataclass
@@ -61,8 +61,9 @@ class Frame:
                 if item.section == section
             ]
             if entries:
-                unfolded = len(self._groups) <= MOST_ENTRIES_UNFOLDED
-                sections.append(MenuSection(section, entries, unfolded or any(e.current for e in entries)))
+                sections.append(MenuSection(section, entries, any(entry.current for entry in entries)))
+        if len(self._groups) + sum(len(one.entries) > 1 for one in sections) <= MOST_LINES_UNFOLDED:
+            return [replace(one, open=True) for one in sections]
         return sections
 
     @cached_property

@@ -106,9 +106,14 @@ class ListPage(Page):
         found: list[forms.Form] = []
         self.chosen = {}
         if self.filter_form:
-            found.append(form := self.filter_form(asked))
+            found.append(form := _offering_all(self.filter_form(asked)))
             for_actor(form, self.viewer)
             if not is_valid(form):
+                # The title and blocks still read `chosen`, so a refused choice falls back on its default.
+                usual = self.filter_form(self.get_initial())
+                for_actor(usual, self.viewer)
+                usual.is_valid()
+                self.chosen = dict.fromkeys(form.fields) | usual.cleaned_data | form.cleaned_data
                 return [], found
             self.chosen = form.cleaned_data
         rows = self.get_rows()
@@ -152,8 +157,8 @@ class ListPage(Page):
 def _offering_all(form: forms.Form) -> forms.Form:
     """A filter's empty choice reads "All" instead of a row of dashes."""
     for field in form.fields.values():
-        if getattr(field, "empty_label", None) == BLANK_CHOICE_DASH[0][1]:
-            field.empty_label = "All"  # type: ignore[attr-defined]
+        if isinstance(select := field.widget, forms.Select):
+            select.choices = [("", "All") if pair in BLANK_CHOICE_DASH else pair for pair in select.choices]
     return form
 
 

@@ -201,7 +201,7 @@ class FormPage(_Change):
 
     def get_initial(self) -> dict[str, Any]:
         """By default a link can fill fields in: ?agreement=A1."""
-        return self.request.GET.dict()
+        return self.request.GET.dict() if self.request.method == "GET" else {}
 
     def get_form_kwargs(self) -> dict[str, Any]:
         sent = (

@@ -88,6 +88,9 @@ class Days(ListPage):
     columns = DAY_COLUMNS
     filter_form = MonthForm
 
+    def get_lead(self):
+        return f"In {self.chosen['month']:%B}"
+
     def get_initial(self):
         return {"month": "2025-01"}
 

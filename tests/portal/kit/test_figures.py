@@ -14,6 +14,7 @@ from transport.tariffs.queries import tariff_book
     [
         (figures.dk, "1234", "1,234.0"),
         (figures.dk, "0.125", "0.125"),
+        (figures.dk, "257.203571", "257.2"),
         (figures.dollars, "-1234.505", "−$1,234.51"),
         (figures.dollars, "-0.001", "$0.00"),
         (figures.price, "3.500000", "$3.500"),

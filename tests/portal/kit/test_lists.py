@@ -97,3 +97,13 @@ def test_text_stays_text_and_a_missing_value_is_not_zero(db, client):
         "2025-01-02,,<b>No read</b>",
         "2025-01-03,-1250.5,Corrected",
     ]
+
+
+def test_a_refused_choice_leaves_the_page_standing(db, client):
+    response = client.get("/sample/days/?month=soon")
+    assert days(response) == []
+    assert "is not a month" in response.text
+
+
+def test_a_filters_empty_choice_reads_all(staff):
+    assert '<option value="" selected>All</option>' in staff.get("/sample/").text
