@@ -10,7 +10,7 @@ from transport.actors import Actor
 from transport.curtailments.models import Order, OrderNotice
 from transport.curtailments.wording import instant
 from transport.gas_day import CENTRAL
-from transport.notices.models import Attempt, Delivery, DeliveryState, PhoneCall
+from transport.notices.models import Acknowledgement, Attempt, Delivery, DeliveryState, PhoneCall
 from transport.refusals import Forbidden
 
 VIA = {"link": "from the signed link", "page": "in the portal", "api": "through the API", "phone": "by phone"}
@@ -53,7 +53,7 @@ def _steps(order: Order, agreement_id: int | None) -> Iterator[Entry]:
 def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
     rows = OrderNotice.objects.filter(own, version__order=order).order_by("pk")
     parties = {}
-    for row in rows.select_related("agreement", "organization", "notice__acknowledgement"):
+    for row in rows.select_related("agreement", "organization", "notice"):
         notice = row.notice
         party = parties[notice.pk] = (
             f"{row.agreement}, {row.organization}" if row.agreement else str(row.organization)
@@ -61,10 +61,6 @@ def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
         yield Entry(notice.created_at, party, "Notice posted in the portal", notice.subject)
         if notice.call_list_at:
             yield Entry(notice.call_list_at, party, "Put on the call list", "No contact was left to try.")
-        if answer := getattr(notice, "acknowledgement", None):
-            yield Entry(
-                answer.at, party, "Acknowledged", f"By {answer.by}, {VIA.get(answer.via, answer.via)}."
-            )
     deliveries = Delivery.objects.filter(notice__in=parties).select_related("notice", "contact").in_bulk()
     for delivery in deliveries.values():
         party = parties[delivery.notice_id]
@@ -87,6 +83,9 @@ def _notices(order: Order, own: Q, brief: bool) -> Iterator[Entry]:
     for call in PhoneCall.objects.filter(notice__in=parties):
         detail = f"{call.by} called {call.person}. {call.get_outcome_display()}. {call.note}"
         yield Entry(call.at, parties[call.notice_id], "Phone call", detail.strip())
+    for answer in Acknowledgement.objects.filter(notice__in=parties):
+        detail = f"By {answer.by}, {VIA.get(answer.via, answer.via)}."
+        yield Entry(answer.at, parties[answer.notice_id], "Acknowledged", detail)
 
 
 def _findings(order: Order, own: Q) -> Iterator[Entry]:

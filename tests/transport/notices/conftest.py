@@ -1,0 +1,3 @@
+from tests.transport.notices.servers import mail_server, receiver
+
+__all__ = ["mail_server", "receiver"]
