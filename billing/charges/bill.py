@@ -42,7 +42,8 @@ class DayCashOut(NamedTuple):
     amount: Decimal  # to the cent for showing; lines round once for each distinct price
 
 
-class CashOutPrice(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class CashOutPrice:
     wacog: Found
     index: Found
     price: Decimal

@@ -8,7 +8,7 @@ from decimal import Decimal
 from billing.charges.sharing import PipelineShare
 from billing.charges.sheet import Sheet
 from billing.charges.stretches import Stretch
-from billing.charges.wording import days_text, dk_text, dollars
+from billing.charges.wording import dates_text, days_text, dk_text, dollars
 from transport.balancing.rules import DayFacts, Limit, order_penalty
 from transport.quantities import ZERO, plain, round_cents
 from transport.tariffs.schema import Curtailment
@@ -35,7 +35,8 @@ def curtailment_penalties(sheet: Sheet, stretches: Sequence[Stretch]) -> None:
                 failures[facts.limit.order].append((facts.day, excess, facts.limit, terms))
     for order, days in undecided.items():
         message = (
-            f"The reads do not show whether order {order} was kept on {days_text(days)}. Staff must decide."
+            f"The reads do not show whether order {order} was kept on {dates_text(days)}. "
+            "It needs that day's reads, or a ruling by staff."
         )
         sheet.block("curtailment", message, order, days)
     for order, failed in failures.items():
@@ -54,9 +55,9 @@ def _penalty(sheet: Sheet, order: str, failed: list[tuple[date, Decimal, Limit, 
     overs = [f"{dk_text(excess)} on {days_text([day])}" for day, excess, _, _ in failed]
     overs += [f"{dk_text(earlier_dk)} in earlier months"] if earlier_dk else []
     why = f"Use was above the allowance of order {order} by {', '.join(overs)}."
-    if pipeline < per_dk and not earlier_dk:
+    if pipeline <= per_dk and not earlier_dk:
         if pipeline:
-            why += f" The penalty per dk is greater than the pipeline's {dollars(pipeline)}."
+            why += f" The penalty per dk is no less than the pipeline's {dollars(pipeline)}."
         for rate, dk in by_rate.items():
             sheet.add_priced("curtailment-penalty", dk, rate, why, terms.cite)
         return

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from billing.charges.sheet import Sheet
 from billing.charges.stretches import Stretch
-from billing.charges.wording import count_of_days, days_text, dk_text, dollars
+from billing.charges.wording import count_of_days, dates_text, days_text, dk_text, dollars
 from billing.prices.rules import Found
 from transport.quantities import ZERO, plain
 from transport.tariffs.rules import TariffBook
@@ -98,46 +98,36 @@ class ServiceCharges:
         sheet.tally(f"{prefix}gas", "dk", dk, price, cite + gas.cite, days)
 
     def _firm(self, stretch: Stretch) -> None:
+        firm = stretch.version.firm
         firm_days = [facts.day for facts in stretch.facts if facts.firm_daily_dk]
-        if not firm_days:
+        if not (firm and firm_days):
             return
-        version = self._firm_version(stretch, firm_days)
-        if version:
+        if version := self._in_force(stretch.terms.firm_tariff or firm.tariff, firm_days):
             dk, days = stretch.quantity("firm")
             self._basic("firm-basic", version, stretch, firm_days)
-            self._sale(
-                "firm-", version, dk, days, under=stretch.version.firm.cite if stretch.version.firm else ""
-            )
+            self._sale("firm-", version, dk, days, under=firm.cite)
             self._riders(version, stretch, dk, days, len(firm_days))
 
     def _utility_gas(self, stretch: Stretch) -> None:
         """Gas that the utility supplied in place of the customer's own. It carries no riders."""
         firm, replacement = stretch.version.firm, stretch.version.replacement
         dk, days = stretch.quantity("supplied")
-        if dk and firm and (version := self._firm_version(stretch, days)):
+        if dk and firm and (version := self._in_force(stretch.terms.firm_tariff or firm.tariff, days)):
             self._sale("supplied-", version, dk, days, under=firm.supplied_cite)
         dk, days = stretch.quantity("replacement")
         if dk and replacement is None:
             code = stretch.version.code
-            self.sheet.block("tariff", f"{code} offers no replacement sales ({days_text(days)}).", code, days)
+            self.sheet.block(
+                "tariff", f"{code} offers no replacement sales ({dates_text(days)}).", code, days
+            )
         elif dk and replacement and (version := self._in_force(replacement.tariff, days)):
             self._sale("replacement-", version, dk, days, under=replacement.cite)
-
-    def _firm_version(self, stretch: Stretch, days: Sequence[date]) -> TariffVersion | None:
-        own = stretch.version
-        code = stretch.terms.firm_tariff or (own.firm and own.firm.tariff)
-        if not code:
-            self.sheet.block(
-                "tariff", f"{own.code} names no tariff for a firm daily quantity.", own.code, days
-            )
-            return None
-        return self._in_force(code, days)
 
     def _in_force(self, code: str, days: Sequence[date]) -> TariffVersion | None:
         version = self.book.version(code, days[0])
         if version is None or version.is_transportation:
             self.sheet.block(
-                "tariff", f"No sales tariff {code} is in force on {days_text(days)}.", code, days
+                "tariff", f"No sales tariff {code} is in force on {dates_text(days)}.", code, days
             )
             return None
         return version

@@ -8,9 +8,9 @@ from decimal import Decimal
 from itertools import pairwise
 from operator import attrgetter
 
-from billing.charges.inputs import MonthInputs, ServiceTerms
+from billing.charges.inputs import MonthInputs, Negotiated, ServiceTerms
 from transport.balancing.rules import DayBalance, DayFacts, spread
-from transport.gas_day import DAY
+from transport.gas_day import DAY, Span
 from transport.quantities import ZERO
 from transport.tariffs.rules import TariffBook
 from transport.tariffs.schema import TariffVersion
@@ -60,7 +60,8 @@ def stretches(
     """Days on which the tariff is not in force are left out."""
     first, last = days[0].day, days[-1].day
     edges = {first, last + DAY}
-    for run in (*inputs.terms, *inputs.negotiated, *(version.span for version in inputs.versions)):
+    runs: list[ServiceTerms | Negotiated | Span] = [*inputs.terms, *inputs.negotiated]
+    for run in runs + [version.span for version in inputs.versions]:
         if first < run.first <= last:
             edges.add(run.first)
         if first <= run.last < last:

@@ -133,10 +133,10 @@ def balance_day(facts: DayFacts, version: TariffVersion, before: Decimal = ZERO)
     day, used, nominated, confirmed, receipt, firm, limit, treatment, _ = facts
     if used is None:
         return None
-    if firm > used:
-        firm = used
+    # Under a firm sales tariff all gas is firm already: none is set apart, and none can be curtailed.
+    firm = min(firm, used) if firm and version.firm else ZERO
     burn = used - firm
-    excess = limit.excess(burn) if limit else ZERO
+    excess = limit.excess(burn) if limit and version.curtailment else ZERO
     kind = treatment.kind if treatment else None
     excused = kind in EXCUSING
     if version.service == "sales":

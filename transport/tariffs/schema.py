@@ -363,6 +363,10 @@ class TariffVersion(Table):
         )
         if present := [name for name in foreign if getattr(self, name)]:
             raise ValueError(f"A {self.service} tariff cannot have: {', '.join(present)}.")
+        if self.curtailment and not self.firm:
+            raise ValueError(
+                "A tariff with curtailment needs the table firm, to price gas taken against an order."
+            )
         if taken := sorted(self.riders.keys() & CHARGES.keys()):
             raise ValueError(f"“{taken[0]}” is a charge already. Give the rider another name.")
         return self

@@ -34,9 +34,7 @@ ASSUMPTIONS = (
 
 
 class PriceForm(forms.Form):
-    price = PriceField(
-        label="Gas delivered to the receipt point", required=False, min_value=0, max_value=10_000
-    )
+    price = PriceField(label="Price of gas", required=False, min_value=0, max_value=10_000)
 
 
 class CompareTariffs(AgreementPage):
@@ -49,18 +47,24 @@ class CompareTariffs(AgreementPage):
         if not found.months:
             return [Empty("Tariffs can be compared once a whole past month of use has been read.")]
         ask = Include("rate_cases/commodity_price.html", {"form": form})
-        note = "Enter what a marketer would charge, with the pipeline's costs, to see each full cost."
+        note = "Enter what a marketer would charge for gas at the receipt point, to see each full cost."
         gaps = f"Left out for missing reads: {', '.join(map(figures.month, found.left_out))}."
+        lacking = [
+            Callout(f"{row.version.code} cannot be priced", " ".join(row.lacking))
+            for row in found.alternatives
+            if row.lacking
+        ]
         return [
             *([Callout("Some months are not counted", gaps, "warn")] if found.left_out else []),
             Stats(self._stats(found, price)),
             Card("Sales or transportation?", [ask, self._costs(found)], note=note),
+            *lacking,
             Card("The utility's charges", self._charges(found)),
             Card("What this assumes", Text(ASSUMPTIONS)),
         ]
 
     def _stats(self, found: Comparison, price: Decimal | None) -> list[Stat]:
-        months = f"{figures.month(found.months[0])} to {figures.month(found.months[-1])}"
+        months = " to ".join(map(figures.month, sorted({found.months[0], found.months[-1]})))
         stats = [Stat("Used", figures.dk(found.used_dk), months, unit="dk")]
         if found.yearly_dk != found.used_dk:
             stats.append(
@@ -90,16 +94,16 @@ class CompareTariffs(AgreementPage):
     def _costs(self, found: Comparison) -> Table:
         def remark(row: Alternative) -> str | None:
             if row.lacking:
-                return f"Cannot be priced. {' '.join(row.lacking)}"
+                return "Cannot be priced"
             return "Enter a price for gas" if row.own_gas is None else self._against_own(found, row)
 
         columns = [
             Column("Tariff", "version.code"),
+            Column("Total", "total", dollars),
             Column("Service", lambda row: service_of(row.version)),
             Column("To the utility", "utility", dollars),
             Column("Own gas", "own_gas_dk", figures.dk),
             Column("For own gas", "own_gas", dollars),
-            Column("Total", "total", dollars),
             Column("Compared", remark),
         ]
         return Table(

@@ -34,8 +34,8 @@ def tariff_url(code: str, day: date | None = None) -> str:
 
 
 def blocks(version: TariffVersion, day: date) -> Iterator[Block]:
-    columns = [Column("Charge", "charge"), Column("Rate", "rate"), Column("Sheet", "cite")]
-    yield Card("Rates", Table("Rates", columns, list(_rates(version, day))))
+    rates = [(charge, [rate, Text(cite, muted=True)]) for charge, rate, cite in _rates(version, day)]
+    yield Card("Rates", Facts(rates))
     if version.cash_out:
         yield _monthly(version.cash_out)
     if version.daily_cash_out:
@@ -45,10 +45,9 @@ def blocks(version: TariffVersion, day: date) -> Iterator[Block]:
     yield Row([_availability(version), *_curtailment(version)])
     if version.readings:
         readings = [(topic.replace("-", " ").capitalize(), text) for topic, text in version.readings.items()]
-        table = Table(
-            "Readings", [Column("On", lambda row: row[0]), Column("Reading", lambda row: row[1])], readings
+        yield Card(
+            "Readings", Facts(readings), note="What Citygate does where the sheets are silent or not on hand."
         )
-        yield Card("Readings", table, note="What Citygate does where the sheets are silent or not on hand.")
 
 
 def _amount(charge: Price, per: str) -> str:

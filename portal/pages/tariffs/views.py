@@ -105,7 +105,7 @@ class TariffDetail(Page):
 
     def get_lead(self) -> str:
         version = self.version
-        return f"{version.utility.rstrip('.')}, {version.state}. {dates_of(self.span)}. {version.sheet}."
+        return f"{version.utility} ({version.state}). {dates_of(self.span)}. {version.sheet}."
 
     def get_badges(self) -> Sequence[Block]:
         return [status_of(self.version, self.span, self.today)]

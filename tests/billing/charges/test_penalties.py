@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from billing.charges.inputs import PeriodUse
@@ -118,3 +120,8 @@ def test_a_share_shows_its_odd_cent_and_can_be_waived():
         bill("SD-81", [POINT["A"]._replace(treatment=STORM)], shares=(share,)),
     ):
         assert "pipeline-charge" not in waived.amounts() and "$33.34" in waived.notes[-1]
+
+
+def test_firm_sales_know_no_order_and_no_firm_quantity():
+    day = date(2025, 7, 1)
+    assert amounts("SD-70", [curtailed(day, 100, firm=10)]) == amounts("SD-70", [gas_day(day, 100)])
