@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 
 from django import template
 from django.utils import dateformat
@@ -127,7 +128,7 @@ def or_missing(value: object) -> object:
     return MISSING if value is None or value == "" else value
 
 
-def readable(value: object) -> object:
+def readable(value: Any) -> Any:
     """For a value that was given no format."""
     match value:
         case bool():

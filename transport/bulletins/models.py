@@ -22,6 +22,17 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn", "Withdrawn"
 
 
+class Attachment(models.Model):
+    """Kept in the database, so that a backup holds it. A revision shares those that it keeps."""
+
+    name = models.TextField()
+    size = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Bulletin(models.Model):
     """Its words never change once posted: a revision is a new bulletin that replaces it."""
 
@@ -35,7 +46,7 @@ class Bulletin(models.Model):
     # With neither a state nor points, it is for everyone.
     state = models.TextField(blank=True, default="")
     points = models.ManyToManyField(ReceiptPoint, related_name="bulletins")
-    attachments = models.ManyToManyField("Attachment", related_name="bulletins")
+    attachments = models.ManyToManyField(Attachment, related_name="bulletins")
     posted_at = models.DateTimeField(db_index=True)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="revision")
     revised_at = models.DateTimeField(null=True)
@@ -59,14 +70,3 @@ class Bulletin(models.Model):
     @property
     def changed_at(self) -> datetime:
         return self.withdrawn_at or self.revised_at or self.posted_at
-
-
-class Attachment(models.Model):
-    """Kept in the database, so that a backup holds it. A revision shares those that it keeps."""
-
-    name = models.TextField()
-    size = models.PositiveIntegerField()
-    content = models.BinaryField()
-
-    def __str__(self) -> str:
-        return self.name

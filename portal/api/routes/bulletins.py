@@ -8,13 +8,13 @@ from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import NotAuthenticated
 from rest_framework.generics import GenericAPIView
-from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.api.base import Route
 from portal.api.fields import DayField
 from portal.pages.bulletins.reading import download
+from portal.pages.kit.views import arrival_of
 from transport.actors import Actor
 from transport.bulletins import queries
 from transport.bulletins.models import Bulletin, Status, Topic
@@ -71,7 +71,7 @@ class BulletinQuerySerializer(serializers.Serializer[Any]):
 class OpenRoute(Route):
     """Without a token it gives the public bulletins."""
 
-    permission_classes = [AllowAny]
+    permission_classes = []
     viewer: Actor | None = None
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
@@ -80,7 +80,7 @@ class OpenRoute(Route):
             self.viewer = self.actor
         else:
             GenericAPIView.initial(self, request, *args, **kwargs)
-            self.at = request.arrived_at
+            self.at = arrival_of(request)
 
     def handle_exception(self, error: Exception) -> Response:
         unseen = self.viewer is None and isinstance(error, NotFound)

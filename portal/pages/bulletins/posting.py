@@ -52,7 +52,7 @@ class BulletinForm(forms.Form):
     kept = forms.ModelMultipleChoiceField(
         Attachment.objects.none(), label="Files to keep", widget=forms.CheckboxSelectMultiple, required=False
     )
-    files = FilesField(
+    uploads = FilesField(
         label="Files to attach",
         required=False,
         help_text=f"Up to {rules.MOST_FILES} of {rules.LARGEST_FILE_MB} MB each: "
@@ -62,7 +62,7 @@ class BulletinForm(forms.Form):
     groups = {
         "When it is in effect": ["starts_at", "ends_at"],
         "Who it is for": ["state", "points", "critical", "public"],
-        "Attachments": ["kept", "files"],
+        "Attachments": ["kept", "uploads"],
     }
 
     def __init__(self, *, attachments: Any = None, **options: Any):
@@ -74,14 +74,15 @@ class BulletinForm(forms.Form):
 
 
 def draft_of(data: dict[str, Any]) -> rules.Draft:
-    given = {name: value for name, value in data.items() if name not in ("points", "kept")}
-    return rules.Draft(**given, point_ids=[point.pk for point in data["points"]])
+    given = {name: value for name, value in data.items() if name not in ("points", "kept", "uploads")}
+    return rules.Draft(**given, files=data["uploads"], point_ids=[point.pk for point in data["points"]])
 
 
 class Post(FormPage):
     roles = STAFF
     title = "Post a bulletin"
     form_class = BulletinForm
+    field_names = {"files": "uploads"}
     submit_label = "Post bulletin"
     success_message = "The bulletin is posted."
 

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, date, datetime
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -34,7 +33,7 @@ class _FigureField(forms.DecimalField):
         if self.min_value is not None:  # a phone's decimal keypad has no minus sign
             self.widget.attrs["inputmode"] = "decimal"
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
             value = value.strip().replace("−", "-").replace("$", "", 1)
             # Only commas that group thousands go: "1,5" may be one and a half, so it is refused.

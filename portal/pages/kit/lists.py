@@ -81,7 +81,7 @@ class ListPage(Page):
         page = Paginator(rows, self.per_page).get_page(request.GET.get("page"))
         shown = self.prepare(list(page))
         sorting = {column.heading: self._sort_link(key, sort) for key, column in orders.items()}
-        values = {
+        values: dict[str, Any] = {
             "table": Table(self.get_title(), columns, shown, row_url=self.row_url, sorting=sorting),
             "page": page,
             "filter_forms": filter_forms,

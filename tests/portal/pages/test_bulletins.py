@@ -27,7 +27,7 @@ def test_staff_post_revise_and_withdraw_and_a_visitor_follows(client):
         "critical": 1,
         "public": 1,
     }
-    client.post("/bulletins/new/", sent | {"files": SimpleUploadedFile("plän.txt", b"<script>")})
+    client.post("/bulletins/new/", sent | {"uploads": SimpleUploadedFile("plän.txt", b"<script>")})
     first = Bulletin.objects.get()
     attachment = first.attachments.get().pk
     assert "Critical: Cold &lt;snap&gt;" in visitor.get("/bulletins/?q=nothing").text
