@@ -33,7 +33,7 @@ DATES = (Type.DAY, Type.MONTH, Type.INSTANT, Type.STAMP, Type.TIME)
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is the clean header and the field of the row. Headers match in any case, spacing and punctuation.
+    """`name` is the clean header and the field of the row. Headers match in any case and spacing.
 
     An optional column that is absent, or blank in a row, leaves the field at the row class's default.
     Give `blank` a value to tell a blank cell from an absent column.

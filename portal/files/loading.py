@@ -137,7 +137,7 @@ def _store(actor: Actor, at: datetime, job: Job, options: Options, doubts: Doubt
 
 
 def _sift(actor: Actor, at: datetime, job: Job, options: Options, doubts: Doubts) -> bool:
-    """Stores the rows that can be stored, so that later checks and later files find their own problems too."""
+    """Stores the rows that it can, so that later checks and later files find their own problems too."""
     reading, rows = job.reading, job.reading.rows
     indexes: Sequence[int] = range(len(rows))
 

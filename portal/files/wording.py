@@ -20,9 +20,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def loaded_before(earlier: Load) -> str:
+    return f"The same rows were loaded on {when(earlier.sent_at)}, from {earlier.name}."
+
+
 def outcome_of(load: Load) -> str:
     if load.status == Status.REPEATED and load.repeats:
-        return f"Nothing changed: the same rows were loaded on {when(load.repeats.sent_at)}, from {load.repeats.name}."
+        return f"Nothing changed. {loaded_before(load.repeats)}"
     counts = f"{load.added:,} new, {load.corrected:,} corrected, {load.unchanged:,} unchanged"
     return (
         f"{'Would load' if load.dry_run else 'Loaded'} {counted(load.rows, 'row')} of {load.kind}: {counts}."

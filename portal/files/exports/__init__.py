@@ -12,7 +12,7 @@ from transport.discovery import modules_of
 
 @dataclass(frozen=True)
 class Export:
-    """`rows(actor, at, month)` yields only what the actor may see: str, Decimal, date or None in each cell."""
+    """`rows(actor, at, month)` yields only what the actor may see: cells of str, Decimal, date or None."""
 
     name: str
     help: str

@@ -3,7 +3,7 @@ from collections.abc import Collection
 from django.db.models.functions import Lower
 
 from portal.files.kit import Column, Kind, Layout, Shape, Type
-from portal.files.reader.reads import sort_reads
+from portal.files.reader.reads.figures import sort_reads
 from transport.agreements.models import Meter
 from transport.gas_day import CENTRAL, GasClock
 from transport.metering.operations import METER_STAFF, record_reads
@@ -36,8 +36,9 @@ ANY_COLUMNS = [
         "start",
         Type.TIME,
         "When an hour, a day or a period starts.",
-        "start date time, start date, interval start, interval start time, period start, billing period start, "
-        "bill start date, service from, interval beginning, date time, timestamp, date and time, read date time",
+        "start date time, start date, interval start, interval start time, period start, "
+        "billing period start, bill start date, service from, interval beginning, date time, timestamp, "
+        "date and time, read date time, date hour",
     ),
     optional("begin", Type.TIME, "A billing period's first day."),
     optional(
@@ -50,8 +51,8 @@ ANY_COLUMNS = [
         "end",
         Type.TIME,
         "A billing period's last day, or when an hour ends.",
-        "end date time, end date, interval end, interval end time, period end, billing period end, bill end date, "
-        "service to, interval ending, period ending",
+        "end date time, end date, interval end, interval end time, period end, billing period end, "
+        "bill end date, service to, interval ending, period ending",
     ),
     optional(
         "end_time",
@@ -77,7 +78,7 @@ ANY_COLUMNS = [
         "register",
         Type.NUMBER,
         "What a cumulative dial shows.",
-        "register reading, meter reading, meter read, dial reading, dial, index, reading, odometer, totalizer",
+        "register reading, meter reading, meter read, dial reading, index, reading, odometer, totalizer",
     ),
     optional("unit", Type.TEXT, UNIT.help, option="unit"),
     optional("timezone", Type.TEXT, "Of times that have no offset.", "tz", option="timezone"),
@@ -101,7 +102,7 @@ DATES = ("gas_day", "start", "begin", "time", "end", "end_time", "month")
 
 KIND = Kind(
     name="reads",
-    help="Meter reads: days, hours or parts of hours, cumulative dials or billing periods. Green Button XML too.",
+    help="Meter reads: days, hours or parts of them, dials or billing periods. Green Button XML too.",
     order=60,
     roles=METER_STAFF,
     needs=["agreements"],

@@ -18,7 +18,7 @@ from transport.gas_day import CENTRAL, month_of
 
 FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True)
 FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0"), False)
-NO_VALUE = {"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "nd", "null", "none"}
+NO_VALUE = {"", "-", "--", "–", "—", ".", "na", "n/a", "nd", "null", "none"}
 INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u2060\ufeff\xad"))
 
 
@@ -41,7 +41,9 @@ class Habits:
 def is_blank(column: Column, text: str) -> bool:
     """Publishers' marks for no value count, except in text, where they could be a name."""
     text = text.translate(INVISIBLE).strip()
-    return not text if column.type is Type.TEXT else text.lower() in NO_VALUE
+    if column.type is Type.TEXT:
+        return not text
+    return text.lower() in NO_VALUE or (column.skip_blank and text.upper() in ("#N/A", "W"))
 
 
 def parser(column: Column, habits: Habits, units: dict[str, str]) -> Callable[[str], Any]:

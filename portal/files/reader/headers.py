@@ -24,7 +24,11 @@ ZONE = re.compile(r"\b(utc|gmt|[ecmp][sdp]?t|cct)\b( ?[-+][0-9:]{1,5})?", re.I)
 UNDER_HEADER = re.compile(
     r"-+|[(\[].*[)\]]|.*(\$|%|°|yy|hh:mm).*|ts|rn|smp|tot|avg|usd|psi[ag]?|deg ?f|btu/s?cf|date|text", re.I
 )
-BY_UNIT, BY_WORD = 500, 600
+ENDING = re.compile(
+    r"\b((hour|hr|interval|period|time|timestamp) (end|ending)|end of (hour|interval|period))\b"
+)
+STAMPED = re.compile(r"((local|reading|read|usage|interval|record) )?(time ?stamp|date ?time)( .*)?")
+BY_SENSE, BY_UNIT, BY_WORD = 400, 500, 600
 
 Remembered = Mapping[str, Mapping[str, str]]  # a header's fingerprint to the columns once chosen for it
 
@@ -65,14 +69,19 @@ def rank(column: Column, head: Heading) -> int | None:
         return ranks[head.key]
     if column.name not in DOLLARS and MONEY.search(head.text):
         return None
+    spoken = words(head.text)
+    if column.type in (Type.TIME, Type.STAMP) and ENDING.search(spoken):
+        return BY_SENSE if column.name == "end" else None
     if head.bare in ranks:
         return ranks[head.bare] + 1
     if head.unit and f"{head.bare}dk" in ranks:
         return ranks[f"{head.bare}dk"] + 1
-    if column.name in MEASURES and not NOT_A_MEASURE.search(words(head.text).replace("index price", "")):
+    if column.type is Type.TIME and column.name == "start" and STAMPED.fullmatch(spoken):
+        return BY_SENSE
+    if column.name in MEASURES and not NOT_A_MEASURE.search(spoken.replace("index price", "")):
         if head.unit:
             return BY_UNIT
-        if set(MEASURES[column.name]) & set(words(head.text).split()):
+        if set(MEASURES[column.name]) & set(spoken.split()):
             return BY_WORD
     return None
 

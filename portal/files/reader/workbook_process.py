@@ -6,8 +6,10 @@ of its own with capped memory. This file imports nothing of ours, to start quick
 
 import io
 import json
+import re
 import resource
 import sys
+import zipfile
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
@@ -15,6 +17,10 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 TOO_LARGE, LOCKED, DAMAGED = 3, 4, 5
 HALF_SECOND = timedelta(milliseconds=500)
+ERROR_CELLS = {
+    b' t="e">': b' t="str">',
+    b'office:string-value="" calcext:value-type="error"': b'office:string-value="#VALUE!"',
+}
 
 
 def cell(value: object) -> object:
@@ -31,6 +37,26 @@ def cell(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
+def with_errors_shown(data: bytes) -> io.BytesIO:
+    """The library reads #DIV/0! as a blank, which in an optional column would mean none. Make it text."""
+    if not data.startswith(b"PK"):
+        return io.BytesIO(data)
+    old = zipfile.ZipFile(io.BytesIO(data))
+    parts = {name: old.read(name) for name in old.namelist()}
+    sheets = [name for name in parts if "worksheets/" in name or name == "content.xml"]
+    if not any(error in parts[name] for name in sheets for error in ERROR_CELLS):
+        return io.BytesIO(data)
+    for name in sheets:
+        for error, text in ERROR_CELLS.items():
+            parts[name] = parts[name].replace(error, text)
+    target = io.BytesIO()
+    with zipfile.ZipFile(target, "w") as new:
+        for name, part in parts.items():
+            new.writestr(name, part)
+    target.seek(0)
+    return target
+
+
 def main(memory: int, seconds: int, cells: int, characters: int) -> int:
     for limit, most in (
         (resource.RLIMIT_AS, memory),
@@ -40,7 +66,7 @@ def main(memory: int, seconds: int, cells: int, characters: int) -> int:
         with suppress(ValueError, OSError):  # the system's own limit is lower
             resource.setrlimit(limit, (most, most))
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        workbook = CalamineWorkbook.from_filelike(with_errors_shown(sys.stdin.buffer.read()))
         for about in workbook.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -59,8 +85,8 @@ def main(memory: int, seconds: int, cells: int, characters: int) -> int:
         return LOCKED
     except MemoryError:
         return TOO_LARGE
-    except BaseException:  # a Rust panic is not an Exception
-        return DAMAGED
+    except BaseException as error:  # a Rust panic is not an Exception
+        return TOO_LARGE if re.search("(?i)too large|alloc|memory|overflow|limit", str(error)) else DAMAGED
     return 0
 
 

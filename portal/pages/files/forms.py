@@ -20,7 +20,7 @@ NOT_USED = "-"
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        help_text=f"CSV, TSV, xlsx, xls or ods, or Green Button XML for reads. Up to {limits.FILE_BYTES // limits.MB} MB."
+        help_text=f"CSV, TSV, xlsx, xls, ods or Green Button XML, up to {limits.FILE_BYTES // limits.MB} MB."
     )
     kind = forms.ChoiceField(label="What it holds", required=False)
 

@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from portal.files.kinds import all_kinds
 from portal.files.options import Options
 from portal.files.uploads import try_again
-from portal.files.wording import counted
+from portal.files.wording import counted, loaded_before
 from portal.pages.files.forms import ReadingForm
 from portal.pages.files.views import kind_title, status_badge
 from portal.pages.kit import ActionView, Button, Card, Column, Facts, FormPage, Page, Table
@@ -99,7 +99,7 @@ class LoadPage(FormPage):
                 confirm="This replaces any corrections made to these rows since. Load it?",
             )
             earlier = Button("See that load", reverse("files:load", args=[sent.repeats_id]))
-            text = f"The same rows were loaded on {when(sent.repeats.sent_at)}, from {sent.repeats.name}."
+            text = loaded_before(sent.repeats)
             return Callout("Nothing changed", text, "info", [earlier, again] if self.may_retry else [earlier])
         if not sent.problems:
             return Callout("Nothing was stored", "Another file sent with this one was refused.", "bad")

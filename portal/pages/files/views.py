@@ -102,7 +102,7 @@ def _holds(column: kit.Column) -> str:
 class Templates(Page):
     roles = EVERYONE
     title = "Templates"
-    lead = "The clean form of each kind of file. Columns may come in any order, and under their usual other names."
+    lead = "The clean form of each kind of file. Columns may come in any order, under their usual names."
 
     def get_blocks(self) -> list[Block]:
         return [

@@ -11,7 +11,9 @@ from portal.files.reader.dates import instants_at, wall_time
 from transport.gas_day import HOUR
 
 MINUTE = timedelta(minutes=1)
-Placed = list[datetime | None]  # None where the clock never read that time
+Placed = list[
+    datetime | None
+]  # None where the clock never read that time, or nothing shows which time it did
 
 
 class Moment(NamedTuple):
@@ -61,14 +63,22 @@ def place(moments: Sequence[Moment]) -> Placed:
     found = list(map(instants, moments))
     placed: Placed = [each[0] if each else None for each in found]
     twice = [index for index, each in enumerate(found) if len(each) == 2]
-    if twice:
-        times = [time for time in placed if time]
-        newest_first = sum((later < earlier) - (later > earlier) for earlier, later in pairwise(times)) > 0
-        seen = set()
-        for index in reversed(twice) if newest_first else twice:
-            if found[index] in seen:
-                placed[index] = found[index][1]
-            seen.add(found[index])
+    if not twice:
+        return placed
+    times = [time for time in placed if time]
+    newest_first = sum((later < earlier) - (later > earlier) for earlier, later in pairwise(times)) > 0
+    counts = Counter(found[index] for index in twice)
+    earliest = min((each[0] for each in found if len(each) == 1), default=None)
+    seen = set()
+    for index in reversed(twice) if newest_first else twice:
+        first, second = found[index]
+        if counts[first, second] > 1:
+            placed[index] = second if first in seen else first
+        elif earliest is None:
+            placed[index] = None
+        elif earliest > first:  # the file starts in the repeated hour and runs on from it
+            placed[index] = second
+        seen.add(first)
     return placed
 
 

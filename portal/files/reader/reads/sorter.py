@@ -1,4 +1,4 @@
-"""Sorts a table of reads into days, intervals, dial readings and billing periods, by what its values show."""
+"""Tells days, intervals, dial readings and billing periods apart by their dates and times."""
 
 import re
 from collections import defaultdict
@@ -8,102 +8,19 @@ from itertools import pairwise
 from typing import Any
 
 from portal.files.kit import Batch
-from portal.files.reader import clocks
-from portal.files.reader.clocks import MINUTE, Moment
-from portal.files.reader.findings import Finding, Unreadable, listed, quoted, rows_named
-from portal.files.reader.read_times import Times, find_times
-from portal.files.reader.table import BLANK_NUMBER, Table
-from portal.files.reader.units import OURS, unit_spelled
+from portal.files.reader.findings import Finding, Unreadable, listed
+from portal.files.reader.reads import clocks
+from portal.files.reader.reads.clocks import MINUTE, Moment
+from portal.files.reader.reads.times import Times
+from portal.files.reader.table import Table
 from transport.gas_day import DAY, GasClock, month_span
 from transport.metering.rows import DayRow, DialRow, IntervalRow, PeriodRow
-from transport.metering.units import UNITS
 
 ClocksOf = Callable[[Collection[str]], Mapping[str, GasClock]]
 
 CONDITIONS = ("pressure_psig", "temperature_f", "supercompressibility")
 SHORTEST_DAY, LONGEST_DAY = 23 * 60, 25 * 60
 RATE = re.compile(r"(?:/ ?|\bper )(?:(h|hr|hour)|d|day)\b", re.I)
-
-
-def sort_reads(table: Table, clocks_of: ClocksOf) -> list[Batch]:
-    _keep_gas(table)
-    chosen = table.header.chosen.get("register")
-    figure = "register" if chosen or "quantity" not in table.columns else "quantity"
-    table.columns.pop("register" if figure == "quantity" else "quantity", None)
-    table.refuse({i: BLANK_NUMBER for i, value in enumerate(table.columns[figure]) if value is None}, figure)
-    _settle_units(table, figure)
-    _settle_extras(table, figure)
-    if not table.numbers:
-        return []
-    sorter = Sorter(table, figure, clocks_of)
-    if figure == "quantity" and table.columns.keys().isdisjoint(("gas_day", "begin", "start", "time", "end")):
-        sorter.months()
-    else:
-        sorter.sort(find_times(table))
-    return sorter.batches
-
-
-def _keep_gas(table: Table) -> None:
-    services = table.columns.pop("service", ())
-    others = {service for service in set(services) if re.search("electric|water", service or "", re.I)}
-    if indexes := [index for index, service in enumerate(services) if service in others]:
-        if len(indexes) == len(services):
-            raise Unreadable(
-                f"These reads are of {quoted(min(others))}, not gas.", column=table.title("service")
-            )
-        table.note(f"Left out as not gas: {rows_named([table.numbers[index] for index in indexes])}.")
-        table.drop(set(indexes))
-
-
-def _settle_units(table: Table, figure: str) -> None:
-    """The file's own word, in a cell, a column or the heading, outranks the sender's."""
-    headed = table.header.of(figure).unit if figure in table.header.places else None
-    typed = table.typed_units.get(figure)
-    given = table.columns.get("unit") or [None] * len(table.numbers)
-    if "unit" not in table.header.places and (headed or typed):
-        offered = next(iter(given), None)
-        if offered and headed and unit_spelled(offered) != headed:
-            table.note(f"The file says that it is in {headed}, so the unit {quoted(offered)} was not used.")
-        given = [None] * len(given) if headed else given
-    if headed and headed not in OURS:
-        raise Unreadable(
-            f"This column is in {headed}. Convert it to one of {listed(OURS)}.", column=table.title(figure)
-        )
-    if not headed and not typed and not any(given) and table.numbers:
-        raise Unreadable("The file does not say what unit it is in. Give the unit.", option="unit")
-    pairs = list(zip(given, typed or [None] * len(given), strict=True))
-    units, faults = {}, {}
-    for pair in set(pairs):
-        text, beside = pair
-        said = {unit for unit in (headed, beside, text and unit_spelled(text)) if unit}
-        if len(said) > 1:
-            faults[pair] = f"This read is given both in {' and in '.join(sorted(said))}. Keep the right one."
-        elif text and unit_spelled(text) not in OURS:
-            faults[pair] = f"{quoted(text)} is not one of {', '.join(UNITS.values())}."
-        elif not said:
-            faults[pair] = "There is no unit here. Fill it in."
-        else:
-            units[pair] = UNITS.get((text or "").lower(), said.pop())
-    table.columns["unit"] = list(map(units.get, pairs))
-    if faults:
-        table.refuse({index: faults[pair] for index, pair in enumerate(pairs) if pair in faults}, "unit")
-
-
-def _settle_extras(table: Table, figure: str) -> None:
-    header = table.header
-    # A logger lists pressure beside a volume that it has already corrected, and a portal lists the weather.
-    if figure in header.places and header.of(figure).bare != figure:
-        for name in CONDITIONS:
-            if name in header.places and table.title(name) != name and name not in header.chosen:
-                del table.columns[name]
-                message = f"{quoted(table.title(name))} was not used. Choose it as {name} if the volumes are uncorrected."
-                table.note(message, "columns")
-    if marks := table.columns.pop("estimated", None):
-        flag = "estimat" in table.title("estimated").lower()
-        form = r"(?<!not )(?<!non-)estimat|^e(st)?\.?$" + (r"|^(y|yes|true|1|x)$" if flag else "")
-        estimated = {mark for mark in set(marks) if mark and re.search(form, mark, re.I)}
-        if estimated:
-            table.columns["estimated"] = [mark in estimated for mark in marks]
 
 
 class Sorter:
@@ -194,8 +111,8 @@ class Sorter:
         days = times.days(self.when)
         if not times.start_day or (times.key(self.when) != "gasday" and self._weeks_apart(days)):
             raise Unreadable(
-                "These look like billing periods, with one date each. Add begin and end columns, or the number "
-                "of days. If each row is one day, head this column gas_day.",
+                "These look like billing periods, with one date each. Add begin and end columns, or the "
+                "number of days. If each row is one day, head this column gas_day.",
                 column=table.title(self.when),
             )
         return self.add(DayRow, None, gas_day=days)
@@ -358,11 +275,7 @@ class Sorter:
     def _existing(self, placed: Mapping[int, datetime | None], moments: list[Moment]) -> list[int]:
         for index, instant in placed.items():
             if instant is None:
-                message = (
-                    f"The clocks skipped {moments[index].wall:%Y-%m-%d %H:%M} in {moments[index].zone}. If the "
-                    "file's clock never changes, give a fixed offset as its time zone, such as -06:00."
-                )
-                self.problem(index, message, "timezone")
+                self.problem(index, _unplaced(moments[index]), "timezone")
         return sorted(index for index, instant in placed.items() if instant)
 
     def _days(self, starts: Mapping[int, Moment], *, named: bool) -> None:
@@ -386,9 +299,19 @@ class Sorter:
         hour = f"{start.wall:%H:%M}".replace("00:00", "midnight")
         gas_day = f"a gas day starts at {clock.starts_at:%H:%M} {clock.label}" if clock else "gas days do not"
         raise Unreadable(
-            f"These days start at {hour} ({start.zone}), and {gas_day}. Send hourly reads, or accept the days "
-            "as they are; that choice is recorded.",
+            f"These days start at {hour} ({start.zone}), and {gas_day}. Send hourly reads, or accept the "
+            "days as they are; that choice is recorded.",
             self.table.numbers[index],
             self.table.title(self.when),
             "midnight_days",
         )
+
+
+def _unplaced(moment: Moment) -> str:
+    when = f"{moment.wall:%Y-%m-%d %H:%M} in {moment.zone}"
+    if len(clocks.instants(moment)) == 2:
+        return f"The clocks read {when} twice, and no other row shows which this is. Add its offset."
+    return (
+        f"The clocks skipped {when}. If the file's clock never changes, "
+        "give a fixed offset as its time zone, such as -06:00."
+    )

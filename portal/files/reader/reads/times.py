@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date, tzinfo
 from typing import Any
 
-from portal.files.reader.clocks import Moment
 from portal.files.reader.dates import Stamp, parse_zone
 from portal.files.reader.findings import Unreadable, quoted
+from portal.files.reader.reads.clocks import Moment
 from portal.files.reader.table import BLANK, Table
 from transport.gas_day import CENTRAL, DAY
 
@@ -57,7 +57,7 @@ class Times:
         stated = set(table.columns.get("timezone", ())) - {None}
         if len(stated) > 1:
             names = ", ".join(map(quoted, sorted(stated)[:3]))
-            message = f"The rows name several time zones ({names}). Leave this column out and give one for the file."
+            message = f"The rows name several zones ({names}). Leave this column out, and give the file's."
             raise Unreadable(message, column=table.title("timezone"), option="timezone")
         try:
             text = table.options.timezone or headed or next(iter(stated), None)
@@ -124,12 +124,12 @@ def _number_hours(times: Times, name: str) -> None:
     hours = {value for value in values if isinstance(value, int)}
     if times.key(times.start_day) == "gasday" and hours != {0}:
         raise Unreadable(
-            "Numbered hours of a gas day could count from midnight or from its start. Give times, like 09:00.",
+            "A gas day's hours could count from midnight or from its start. Give times, like 09:00.",
             column=table.title(name),
         )
     if name in STARTS and 0 not in hours and times.key(name) not in ("hourbeginning", "starthour"):
         if max(hours) < 24:
-            message = "These hours could begin or end at their number. Head the column Hour beginning or Hour ending."
+            message = "Each hour could begin or end at its number. Head this Hour beginning or Hour ending."
             raise Unreadable(message, column=table.title(name))
         table.note("Hours run from 1 to 24, so each was read as ending at its number.")
         times.start_clock, times.end_clock = None, name
