@@ -1,28 +1,12 @@
-import subprocess
-import sys
-from contextlib import contextmanager
-
-from django.conf import settings
 from django.db import transaction
 
 from portal.tasks.notices import send
 from tests.conftest import wait_for
 from tests.factories import SYSTEM
 from tests.transport.curtailments.making import NIGHT, flowing, issue
+from tests.transport.notices.workers import notices_worker
 from transport.notices.contacts import add_contact
 from transport.notices.models import Delivery
-
-
-@contextmanager
-def notices_worker(environment):
-    """It ends by SIGKILL."""
-    command = [sys.executable, "-m", "celery", "--quiet", "--app=portal.celery", "worker", "--pool=solo"]
-    command += ["--queues=notices", "--without-mingle", "--without-gossip"]
-    with subprocess.Popen(command, cwd=settings.BASE_DIR, env=environment) as process:
-        try:
-            yield
-        finally:
-            process.kill()
 
 
 def test_after_the_worker_is_killed_while_sending_every_contact_gets_the_notice(
