@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import product
 
 from django.db.models import F
 
@@ -37,20 +38,24 @@ class Gap:
     service: Service
     days: Sequence[date]
     due: Deadline
+    closed: bool
     clock: GasClock
 
 
-def missing_nominations(actor: Actor, at: datetime, *, within: timedelta | None = None) -> list[Gap]:
-    """Days with no nomination that each tariff's next main deadline is for, if that comes `within`."""
+def missing_nominations(
+    actor: Actor, at: datetime, *, within: timedelta | None = None, overdue: bool = False
+) -> list[Gap]:
+    """Days with no nomination that each tariff's next main deadline is for, if that comes `within`.
+
+    `overdue` adds the days to come whose main deadline has passed.
+    """
     tables = timetables(at)
-    expected = _expected(tables, at, within)
+    expected = _expected(tables, at, within, overdue)
     if not expected:
         return []
-    span = enclosing(days for _, days in expected.values())
+    span = enclosing(days for periods in expected.values() for _, days in periods)
     terms = visible_terms(actor, span).filter(agreement__tariff__in={code for code, _ in expected})
-    serving = [
-        row for row in services(tables.book, terms, span) if (row.tariff, row.other_arrangements) in expected
-    ]
+    serving = services(tables.book, terms, span)
     ids = {service.agreement_id for service in serving}
     nominated, suspended, seen = (
         nominated_by_day(ids, span),
@@ -60,29 +65,32 @@ def missing_nominations(actor: Actor, at: datetime, *, within: timedelta | None 
     gaps = []
     for service in serving:
         pk = service.agreement_id
-        due, days = expected[service.tariff, service.other_arrangements]
-        missing = [
-            day
-            for day in days.overlap(service.span) or ()
-            if day not in nominated[pk]
-            and any(day in served for served in seen[pk])
-            and not any(day in stopped for stopped in suspended.get(pk, ()))
-        ]
-        if missing:
-            gaps.append(Gap(service, missing, due, tables.book.clock(service.tariff)))
-    return gaps
+        for due, days in expected.get((service.tariff, service.other_arrangements), ()):
+            missing = [
+                day
+                for day in days.overlap(service.span) or ()
+                if day not in nominated[pk]
+                and any(day in served for served in seen[pk])
+                and not any(day in stopped for stopped in suspended.get(pk, ()))
+            ]
+            if missing:
+                closed = due.closes_at < at.replace(microsecond=0)
+                gaps.append(Gap(service, missing, due, closed, tables.book.clock(service.tariff)))
+    return sorted(gaps, key=lambda gap: gap.due.closes_at)
 
 
 def _expected(
-    tables: Timetables, at: datetime, within: timedelta | None
-) -> dict[tuple[str, bool], tuple[Deadline, Span]]:
-    expected = {}
-    for code in tables.nominating_codes:
-        for other_arrangements in (False, True):
-            table = tables.of(code, other_arrangements)
-            due = table.next_main_deadline()
-            if within is None or due.closes_at - at <= within:
-                expected[code, other_arrangements] = due, table.days_expected(due)
+    tables: Timetables, at: datetime, within: timedelta | None, overdue: bool
+) -> dict[tuple[str, bool], list[tuple[Deadline, Span]]]:
+    expected = defaultdict(list)
+    for kind in product(tables.nominating_codes, (False, True)):
+        table = tables.of(*kind)
+        due, tomorrow = table.next_main_deadline(), table.clock.day_of(at) + DAY
+        if overdue and tomorrow < due.days.first:
+            *_, last = table.deadlines(tomorrow)
+            expected[kind].append((table.open_cycle(tomorrow) or last, Span(tomorrow, due.days.first - DAY)))
+        if within is None or due.closes_at - at <= within:
+            expected[kind].append((due, table.days_expected(due)))
     return expected
 
 

@@ -11,6 +11,7 @@ from portal.pages.nominations.links import address, day_in_address
 from portal.templatetags.figures import gas_day
 from transport.actors import MARKETERS, STAFF, Role
 from transport.agreements.models import ReceiptPoint
+from transport.agreements.queries import on_day
 from transport.gas_day import CENTRAL, DAY
 from transport.nominations.allocations import file_allocation, shipped_at, visible_allocations
 from transport.nominations.models import Allocation
@@ -115,6 +116,13 @@ class EnterShares(FormPage):
 
     def get_lead(self) -> str:
         return f"From {gas_day(self.start)}, until another is filed. Days already confirmed are shared again."
+
+    def get_initial(self) -> dict[str, Any]:
+        on_file = visible_allocations(self.actor).filter(receipt_point=self.point, shipper=self.shipper)
+        if (current := on_day(on_file, self.start)) is None:
+            return {}
+        shares = {f"share-{share.agreement_id}": plain(share.value) for share in current.shares.all()}
+        return {"method": current.method, **shares}
 
     def get_form(self) -> forms.Form:
         form = super().get_form()

@@ -37,7 +37,12 @@ def late_requests(actor: Actor, at: datetime) -> list[Block]:
         Column("Asked", "asked_at", when),
         Column("", lambda row: Button("Accept or refuse", reverse("nominations:decide", args=[row.pk]))),
     ]
-    table = Table("Requests that wait", columns, list(waiting[:SHOWN]))
+    table = Table(
+        "Requests that wait",
+        columns,
+        list(waiting[:SHOWN]),
+        row_url=lambda row: reverse("nominations:exception", args=[row.pk]),
+    )
     return [
         Card(
             "Late and over-maximum requests",
@@ -76,8 +81,8 @@ def point_totals(actor: Actor, at: datetime) -> list[Block]:
 
 
 def missing(actor: Actor, at: datetime) -> list[Block]:
-    gaps = sorted(missing_nominations(actor, at), key=lambda gap: gap.due.closes_at)
-    columns = [column for column in Missing.columns if column.label in ("Agreement", "Shipper", "Gas days")]
+    gaps = missing_nominations(actor, at, overdue=True)
+    columns = [column for column in Missing.columns if column.label in ("Agreement", "Gas days", "Deadline")]
     table = Table("Missing nominations", columns, gaps[:SHOWN], empty=Missing.empty)
     return [
         Card(

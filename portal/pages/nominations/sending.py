@@ -23,7 +23,7 @@ from portal.pages.kit import (
 )
 from portal.pages.kit.lists import DayFilter, Rows
 from portal.pages.nominations.links import address, day_address, receipt_address
-from portal.templatetags.figures import dk, gas_day, short_day, when, when_exactly
+from portal.templatetags.figures import day, dk, gas_day, short_day, when, when_exactly
 from transport.actors import EVERYONE
 from transport.gas_day import DAY
 from transport.nominations.history import get_submission, sender, visible_nominations
@@ -38,13 +38,15 @@ from transport.tariffs.queries import tariff_book
 QUANTITY_COLUMNS = [
     Column("Agreement", "agreement.number", link=lambda row: day_address(row.agreement_id, row.begin)),
     Column("Customer", "agreement.customer.name"),
-    Column("First day", "begin", gas_day),
-    Column("Last day", "end", gas_day),
+    Column("First day", "begin", day),
+    Column("Last day", "end", day),
     Column("A day", "dk", dk),
 ]
 
 
 class QuantityForm(forms.Form):
+    field_order = ["agreement", "dk", "begin", "end"]
+
     agreement = AgreementField()
     begin = DayField(label="First gas day")
     end = DayField(label="Last gas day", required=False, help_text="Leave it blank for one day.")
@@ -223,15 +225,17 @@ def _days(gap: Gap) -> str:
     )
 
 
-def _fill(gap: Gap) -> str:
+def _fill(gap: Gap) -> list[Button]:
     run = runs_of(gap.days)[0]
-    return address("new", agreement=gap.service.number, begin=run.first, end=run.last)
+    values = {"agreement": gap.service.number, "begin": run.first, "end": run.last}
+    ask = [Button("Ask for an exception", address("ask", **values))] if gap.closed else []
+    return [*ask, Button("Nominate", address("new", **values))]
 
 
 class Missing(ListPage):
     roles = EVERYONE
     title = "Missing nominations"
-    lead = "Delivery points with no nomination for the days that are due next."
+    lead = "Delivery points with no nomination for tomorrow, or for the days that are due next."
     empty = "Every delivery point is nominated for its next deadline."
     columns = [
         Column(
@@ -240,9 +244,12 @@ class Missing(ListPage):
         Column("Customer", "service.customer.name"),
         Column("Shipper", lambda gap: gap.service.shipper_on(gap.days[0]).name),
         Column("Gas days", _days),
-        Column("Deadline", lambda gap: when(gap.due.closes_at, gap.clock)),
-        Column("", lambda gap: Button("Nominate", _fill(gap)), csv=False),
+        Column(
+            "Deadline",
+            lambda gap: Badge("Closed", "bad") if gap.closed else when(gap.due.closes_at, gap.clock),
+        ),
+        Column("", _fill, csv=False),
     ]
 
     def get_rows(self) -> Rows:
-        return missing_nominations(self.actor, self.at)
+        return missing_nominations(self.actor, self.at, overdue=True)

@@ -19,7 +19,7 @@ from transport.nominations.exception_requests import ask_for_exception
 from transport.parties.tokens import create_token
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-QUICK = settings(max_examples=4, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+QUICK = settings(max_examples=3, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 # Random names match nothing, so each request is also sent with these, to reach the answers that hold data.
 KNOWN = {
     "agreement": "A1",

@@ -86,6 +86,17 @@ def test_one_digest_goes_to_each_organization_once_before_the_deadline(agreement
     ]
 
 
+def test_staff_still_see_tomorrows_gap_after_its_deadline(agreement):
+    make_agreement("N1", "ND-81")
+    gaps = missing_nominations(SYSTEM, central("2025-01-14 14:00"), overdue=True)
+    assert [(gap.service.number, gap.days[0].day, gap.due.cycle.code, gap.closed) for gap in gaps] == [
+        ("A1", 15, "daily", True),
+        ("N1", 15, "evening", False),
+        ("A1", 16, "daily", False),
+        ("N1", 16, "timely", False),
+    ]
+
+
 def test_north_dakotas_friday_reminder_covers_the_weekend():
     nominate(make_agreement("N1", "ND-81"), "2025-01-11", None, 5)
     assert remind_of_gaps(central("2025-01-10 12:00")) == 1
