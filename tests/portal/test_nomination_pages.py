@@ -38,6 +38,7 @@ def test_staff_edit_the_holiday_calendar(staff):
     staff.post("/nominations/holidays/new/", {"day": "2025-11-28", "name": "Day after Thanksgiving"})
     staff.post("/nominations/holidays/2025-10-13/remove/")
     assert [calendar().is_business_day(day(text)) for text in ("2025-11-28", "2025-10-13")] == [False, True]
+    assert "Restore" in staff.get("/nominations/holidays/?year=2025").text
 
 
 def test_beat_sends_reminders_and_warnings(time_machine):

@@ -111,7 +111,7 @@ class _Facts:
 
     @cached_property
     def senders(self) -> dict[int, str]:
-        ids = {day.nomination_id for days in self.in_force.values() for day in days.values()}
+        ids = {day.nomination_id or 0 for days in self.in_force.values() for day in days.values()}
         return dict(Nomination.objects.filter(pk__in=ids).values_list("pk", "submission__actor"))
 
     def timetable(self, agreement: Agreement, day: date) -> Timetable:
@@ -210,7 +210,7 @@ class _Facts:
             for cut in Cut.objects.filter(agreement__in=self.ids, gas_day=day):
                 cuts[cut.agreement_id].append(cut)
             self._flows[day] = nominations_on(self.ids, day), cuts
-        nominations, cuts_made = (found[agreement.pk] for found in self._flows[day])
+        nominations, cuts_made = self._flows[day][0][agreement.pk], self._flows[day][1][agreement.pk]
         table = self.timetable(agreement, day)
         cycles = {cycle.code: cycle for cycle in table.rules(day).cycles}
         replaced_at = [*(row.arrived_at for row in nominations[1:]), self.at]

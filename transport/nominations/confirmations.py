@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from operator import attrgetter
 
 from django.db import transaction
 from django.db.models.functions import Lower
@@ -13,6 +14,7 @@ from transport.agreements.models import Terms
 from transport.agreements.queries import points_named
 from transport.audit.operations import Event, audit
 from transport.batches import Outcome
+from transport.facts import store_facts
 from transport.gas_day import Span
 from transport.nominations.cuts import confirmations_during, lock_points, share_again
 from transport.nominations.models import Confirmation
@@ -22,8 +24,6 @@ from transport.parties.models import Organization
 from transport.refusals import NotFound, Problem, refuse_if_any
 from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
-
-Key = tuple[int, date, int | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,34 +41,14 @@ def record_confirmations(actor: Actor, at: datetime, rows: Sequence[Confirmation
     if not rows:
         return Outcome()
     span = enclosing(Span(row.gas_day, row.gas_day) for row in rows)
-    wanted = _checked(rows, span)
-    points = {point for point, _, _ in wanted}
+    wanted = _checked(actor, rows, span)
+    points = {row.receipt_point_id for row in wanted}
     lock_points(points, span)
-    stored = {
-        (row.receipt_point_id, row.gas_day, row.shipper_id): row for row in confirmations_during(points, span)
-    }
-    fresh = {
-        key: row
-        for key, row in wanted.items()
-        if key not in stored or (stored[key].dk, stored[key].reason) != (row.dk, row.reason)
-    }
-    replaced = [stored[key].pk for key in fresh if key in stored]
-    Confirmation.objects.filter(pk__in=replaced).update(superseded_at=at)
-    Confirmation.objects.bulk_create(
-        Confirmation(
-            receipt_point_id=point,
-            gas_day=day,
-            shipper_id=shipper,
-            dk=row.dk,
-            reason=row.reason,
-            actor=actor.label,
-            recorded_at=at,
-        )
-        for (point, day, shipper), row in fresh.items()
-    )
-    audit(actor, at, [_event(row, shipper) for (_, _, shipper), row in fresh.items()])
-    share_again(at, {(point, day) for point, day, _ in wanted})
-    return Outcome(len(fresh) - len(replaced), len(replaced), len(rows) - len(fresh))
+    key = attrgetter("receipt_point_id", "gas_day", "shipper_id")
+    outcome, fresh = store_facts(at, wanted, confirmations_during(points, span), key, ["dk", "reason"])
+    audit(actor, at, map(_event, fresh))
+    share_again(at, {(row.receipt_point_id, row.gas_day) for row in wanted})
+    return outcome
 
 
 @transaction.atomic
@@ -87,12 +67,12 @@ def withdraw_confirmation(actor: Actor, at: datetime, confirmation_id: int) -> N
         share_again(at, {(row.receipt_point_id, row.gas_day)})
 
 
-def _checked(rows: Sequence[ConfirmationRow], span: Span) -> dict[Key, ConfirmationRow]:
+def _checked(actor: Actor, rows: Sequence[ConfirmationRow], span: Span) -> list[Confirmation]:
     points = points_named(row.receipt_point for row in rows)
     named = Organization.objects.annotate(key=Lower("name")).filter(
         key__in={row.shipper.lower() for row in rows}
     )
-    shippers = dict(named.values_list("key", "pk"))
+    shippers = {organization.key: organization for organization in named}
     there = services(tariff_book(), Terms.objects.filter(receipt_point__in=points.values()), span)
     days = {row.gas_day for row in rows}
     shipping = {
@@ -101,26 +81,27 @@ def _checked(rows: Sequence[ConfirmationRow], span: Span) -> dict[Key, Confirmat
         for day in days
         if day in service.span
     }
-    wanted: dict[Key, ConfirmationRow] = {}
-    problems = []
+    wanted, problems = [], []
     for index, row in enumerate(rows):
         point, shipper = points.get(row.receipt_point.lower()), shippers.get(row.shipper.lower())
         if point is None:
             message = f"There is no receipt point {row.receipt_point}."
             problems.append(Problem(message, "receipt_point", "not_found", index))
-        elif row.shipper and (point.pk, row.gas_day, shipper) not in shipping:
+        elif row.shipper and (point.pk, row.gas_day, shipper.pk if shipper else 0) not in shipping:
             message = f"{row.shipper} ships for nobody at {point} on {row.gas_day}."
             problems.append(Problem(message, "shipper", "not_found", index))
         elif fault := quantity_fault(row.dk):
             problems.append(Problem(fault, "dk", index=index))
-        elif (first := wanted.setdefault((point.pk, row.gas_day, shipper), row)).dk != row.dk:
-            message = f"An earlier row gives {in_dk(first.dk)} for the same point, shipper and day."
-            problems.append(Problem(message, "dk", index=index))
+        else:
+            values = {"gas_day": row.gas_day, "dk": row.dk, "reason": row.reason, "actor": actor.label}
+            wanted.append(Confirmation(receipt_point=point, shipper=shipper, **values))
     refuse_if_any(problems)
     return wanted
 
 
-def _event(row: ConfirmationRow, shipper: int | None) -> Event:
-    what = f"Confirmed {in_dk(row.dk)} for {row.shipper}" if shipper else f"Set a limit of {in_dk(row.dk)}"
+def _event(row: Confirmation) -> Event:
+    what = (
+        f"Confirmed {in_dk(row.dk)} for {row.shipper}" if row.shipper else f"Set a limit of {in_dk(row.dk)}"
+    )
     summary = f"{what} at {row.receipt_point} on {row.gas_day}"
-    return Event("confirmation.recorded", summary, organization_id=shipper)
+    return Event("confirmation.recorded", summary, organization_id=row.shipper_id)

@@ -43,6 +43,7 @@ def describe(row: ExceptionRequest) -> str:
 def ask_for_exception(actor: Actor, at: datetime, request: Request, reason: str) -> ExceptionRequest:
     """Nothing is nominated until staff accept it."""
     actor.require(*CLIENTS)
+    assert actor.user_id and actor.organization_id  # every client is a user of an organization
     if not reason.strip():
         raise Refusal("Tell gas supply why you need the exception.", field="reason")
     checked = check(actor, at, {0: request}, agreements_for(actor, [request], lock=True))

@@ -71,8 +71,8 @@ class _Slot(Expression):
         super().__init__(models.DateField())
         self.name = name
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
 
 def _among(value: Any, slot: str) -> Func:

@@ -100,7 +100,7 @@ def cuts_at_point(
     A reason gives no totals: the customer reads it, and they are other customers' business too.
     """
     flowing: Quantities = {}
-    reasons = defaultdict(list)
+    reasons: dict[str, list[str]] = defaultdict(list)
     for shipper, wanted in nominated.items():
         limit = confirmed.get(shipper)
         flowing |= share(limit.dk, wanted, limit.sharing) if limit else wanted

@@ -10,7 +10,7 @@ from transport.gas_day import ALL_DAYS
 from transport.refusals import NotFound
 
 
-def address(name: str, **query: Any) -> str:
+def address(name: str, /, **query: Any) -> str:
     return f"{reverse(f'nominations:{name}')}?{urlencode(query)}"
 
 
