@@ -103,7 +103,8 @@ class RunDetail(ListPage):
 
     def get_lead(self) -> str:
         run = self.run
-        return f"{run.get_kind_display()}, for {months_of(run)}. {run.started_by} started it {when(run.started_at)}."
+        started = f"{run.started_by} started it {when(run.started_at)}"
+        return f"{run.get_kind_display()}, for {months_of(run)}. {started}."
 
     def get_badges(self) -> list[Block]:
         return [outcome(self.run)]

@@ -88,7 +88,8 @@ class Statement(Page):
     def get_lead(self) -> str:
         draft = self.draft
         days = f"gas days {day(draft.first_day)} to {day(draft.last_day)}"
-        return f"{draft.agreement.customer} on {draft.agreement.tariff_id}, {days}. Settled {when(draft.settled_at)}."
+        whose = f"{draft.agreement.customer} on {draft.agreement.tariff_id}"
+        return f"{whose}, {days}. Settled {when(draft.settled_at)}."
 
     def get_badges(self) -> list[Block]:
         return [status_badge(self.draft)]

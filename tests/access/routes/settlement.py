@@ -44,10 +44,24 @@ def _(world):
 
 
 @route(
-    "runs:list", "runs:start", "prices:months", "prices:list", "prices:enter", "api:prices", "weather:months",
-    "weather:days", "weather:enter", "adjustments:charges", "adjustments:enter-charge", "adjustments:treatments",
-    "adjustments:treat", "adjustments:waivers", "adjustments:waive", "adjustments:taxes", "adjustments:enter-tax",
-)  # fmt: skip
+    "runs:list",
+    "runs:start",
+    "prices:months",
+    "prices:list",
+    "prices:enter",
+    "api:prices",
+    "weather:months",
+    "weather:days",
+    "weather:enter",
+    "adjustments:charges",
+    "adjustments:enter-charge",
+    "adjustments:treatments",
+    "adjustments:treat",
+    "adjustments:waivers",
+    "adjustments:waive",
+    "adjustments:taxes",
+    "adjustments:enter-tax",
+)
 def _(world):
     return Visit("billing")
 

@@ -78,13 +78,13 @@ def test_a_new_day_leaves_the_earlier_ones_where_they_are(db):
 
 
 def test_missed_nights_are_caught_up_and_older_months_left_alone(db):
-    agreement, admin = served(days=75, at=central("2025-04-01 10:00")), make_user("admin")
+    agreement = served(days=75, at=central("2025-04-01 10:00"))
     priced(), priced(FEBRUARY)
     night("2025-01-30 03:15")
     assert night("2025-03-05 03:15").months == [JANUARY, FEBRUARY, day("2025-03-01")]
     assert [one.status for one in agreement.drafts.order_by("month")] == ["ready", "ready", "estimate"]
     assert "overdue" in Notice.objects.get(kind="settlement.overdue").subject
-    assert admin.pk and night("2025-03-06 03:15").months == [day("2025-03-01")]
+    assert night("2025-03-06 03:15").months == [day("2025-03-01")]
 
 
 def test_a_night_that_does_not_finish_raises_one_alert(db):
