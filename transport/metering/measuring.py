@@ -14,7 +14,7 @@ from transport.metering import rules
 from transport.metering.dials import RECENT, Step, Swap, steps_between, with_exchanges
 from transport.metering.models import Acceptance, DayRead, DialRead, Estimate, Exchange, IntervalRead
 from transport.metering.rules import Measured, MeterDay
-from transport.metering.sites import Adjustments, Site
+from transport.metering.sites import Adjustments, Site, among
 from transport.metering.units import Amount, Factors, MissingFactor, corrected, to_dk
 from transport.quantities import round_dk
 from transport.tables import IN_FORCE
@@ -111,7 +111,9 @@ def _converted(
 
 
 def _apply_estimates(found: dict[int, dict[date, MeterDay]], window: Span) -> None:
-    estimates = Estimate.objects.filter(IN_FORCE, meter__in=found, gas_day__range=(window.first, window.last))
+    estimates = Estimate.objects.filter(
+        IN_FORCE, among("meter", found), gas_day__range=(window.first, window.last)
+    )
     for pk, day, dk, method, basis, overrides in estimates.values_list(
         "meter", "gas_day", "dk", "method", "basis", "overrides"
     ):
@@ -121,7 +123,7 @@ def _apply_estimates(found: dict[int, dict[date, MeterDay]], window: Span) -> No
 
 
 def _apply_flags(sites: Mapping[int, Site], found: dict[int, dict[date, MeterDay]], span: Span) -> None:
-    looked_at = Acceptance.objects.filter(meter__in=found, gas_day__range=(span.first, span.last))
+    looked_at = Acceptance.objects.filter(among("meter", found), gas_day__range=(span.first, span.last))
     accepted = set(looked_at.values_list("meter", "gas_day", "dk"))
     for pk, days in found.items():
         for service, served in sites[pk].during(span):
@@ -147,7 +149,9 @@ def fetch(sql: str, params: Sequence[Any] | Mapping[str, Any]) -> list[tuple[Any
 
 
 def _day_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date, Measured]]:
-    reads = DayRead.objects.filter(IN_FORCE, meter__in=meter_ids, gas_day__range=(span.first, span.last))
+    reads = DayRead.objects.filter(
+        IN_FORCE, among("meter", meter_ids), gas_day__range=(span.first, span.last)
+    )
     found: dict[int, dict[date, Measured]] = defaultdict(dict)
     for row in reads.values_list("meter", "gas_day", "midnight", "estimated", *AMOUNT):
         found[row[0]][row[1]] = Measured(
@@ -189,7 +193,7 @@ def dial_steps(sites: Mapping[int, Site], start: datetime, end: datetime) -> dic
     start -= RECENT + DAY
     readings = defaultdict(list)
     for row in (
-        in_force.filter(meter__in=sites, read_at__range=(start, end))
+        in_force.filter(among("meter", sites), read_at__range=(start, end))
         .order_by("read_at")
         .values_list(*columns)
     ):

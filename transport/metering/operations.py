@@ -18,7 +18,7 @@ from transport.metering.intake import Batch, Reads
 from transport.metering.models import DialRead, Estimate
 from transport.metering.rows import DayRow, DialRow, IntervalRow, PeriodRow, ReadRow
 from transport.metering.rules import HISTORY
-from transport.metering.sites import Site, agreement_spans, lock_meters, sites_of, widen
+from transport.metering.sites import Site, agreement_spans, among, lock_meters, sites_of, widen
 from transport.metering.storing import Difference, compare, write
 from transport.refusals import refuse_if_any
 from transport.tables import IN_FORCE
@@ -85,7 +85,7 @@ def _spans(kind: type, sites: Mapping[int, Site], *all_reads: Reads) -> dict[int
 
 def _displace_estimates(difference: Difference, sites: Mapping[int, Site]) -> None:
     """An estimate made over a doubtful read gives way to a later read of that day."""
-    estimates = Estimate.objects.filter(IN_FORCE, overrides=True, meter__in=difference.new)
+    estimates = Estimate.objects.filter(IN_FORCE, among("meter", difference.new), overrides=True)
     rows = list(estimates.values_list("pk", "meter", "gas_day"))
     read_again = {
         (meter, day)

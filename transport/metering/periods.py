@@ -9,7 +9,7 @@ from decimal import Decimal
 from transport.gas_day import Span, month_of, month_span, months_in
 from transport.metering.measuring import AMOUNT
 from transport.metering.models import PeriodRead
-from transport.metering.sites import Adjustments, Site
+from transport.metering.sites import Adjustments, Site, among
 from transport.metering.units import (
     HAND_BILLED_DK,
     Amount,
@@ -42,7 +42,9 @@ class PeriodUse:
 
 def measure_periods(sites: Mapping[int, Site], span: Span) -> dict[int, list[PeriodUse]]:
     """By meter, the parts that touch `span`, in order."""
-    reads = PeriodRead.objects.filter(IN_FORCE, meter__in=sites, first__lte=span.last, last__gte=span.first)
+    reads = PeriodRead.objects.filter(
+        IN_FORCE, among("meter", sites), first__lte=span.last, last__gte=span.first
+    )
     rows = list(reads.order_by("first").values_list("meter", "first", "last", "estimated", *AMOUNT))
     if not rows:
         return {}

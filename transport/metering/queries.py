@@ -14,7 +14,7 @@ from transport.metering.measuring import measure_days, measure_hours
 from transport.metering.models import Outage
 from transport.metering.periods import PeriodUse, measure_periods
 from transport.metering.rules import UNREAD, MeterDay
-from transport.metering.sites import Service, Site, sites_of
+from transport.metering.sites import Service, Site, among, sites_of
 
 BATCH = 2000
 
@@ -112,7 +112,7 @@ def suspended_spans(agreement_ids: Collection[int], span: Span) -> dict[int, lis
 
 def sites_serving(agreement_ids: Collection[int], span: Span) -> dict[int, Site]:
     return sites_of(
-        set(terms_during(span).filter(agreement__in=agreement_ids).values_list("meter", flat=True))
+        set(terms_during(span).filter(among("agreement", agreement_ids)).values_list("meter", flat=True))
     )
 
 

@@ -2,12 +2,14 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
+
+from django.db.models import BooleanField, F, Func, Value
 
 from transport.agreements.models import Meter, Terms
 from transport.gas_day import ALL_DAYS, CENTRAL, DAY, EARLIEST_DAY, LATEST_DAY, GasClock, Span
@@ -55,14 +57,21 @@ class Site:
                 yield service, days
 
 
+def among(field: str, ids: Iterable[int]) -> Func:
+    """`field__in=ids` as one parameter. Preparing a long list item by item costs more than the query."""
+    array = Value("{" + ",".join(map(str, ids)) + "}")
+    template = "%(expressions)s::bigint[])"
+    return Func(F(field), array, arg_joiner=" = ANY(", template=template, output_field=BooleanField())
+
+
 def sites_of(meter_ids: Collection[int]) -> dict[int, Site]:
     clock = cache(tariff_book().clock)
-    terms = Terms.objects.filter(IN_FORCE, meter__in=meter_ids).order_by("start")
+    terms = Terms.objects.filter(IN_FORCE, among("meter", meter_ids)).order_by("start")
     columns = ("agreement", "agreement__tariff", "receipt_point", "receipt_point__name", "max_daily_dk")
     served = defaultdict(list)
     for meter, start, end, *rest in terms.values_list("meter", "start", "end", *columns):
         served[meter].append(Service(Span.of(start, end), clock(rest[1]), *rest))
-    meters = Meter.objects.filter(pk__in=meter_ids)
+    meters = Meter.objects.filter(among("pk", meter_ids))
     return {
         pk: Site(pk, number, altitude, dials, _without_gaps(served[pk]))
         for pk, number, altitude, dials in meters.values_list(
@@ -113,7 +122,7 @@ def widen(spans: dict[int, Span], key: int, first: date, last: date) -> None:
 
 def lock_meters(meter_ids: Collection[int]) -> None:
     """In one order, so that two loads wait for each other and never deadlock."""
-    meters = Meter.objects.filter(pk__in=meter_ids).order_by("pk")
+    meters = Meter.objects.filter(among("pk", meter_ids)).order_by("pk")
     list(meters.select_for_update(no_key=True).values_list("pk"))
 
 
@@ -138,7 +147,7 @@ class Adjustments:
         for point, day, btu in sorted([*opening.values_list(*columns), *during.values_list(*columns)]):
             found.dates.setdefault(point, []).append(day)
             found.values.setdefault(point, []).append(btu)
-        for test in MeterTest.objects.filter(IN_FORCE, meter__in=sites, corrects_from__lte=span.last):
+        for test in MeterTest.objects.filter(IN_FORCE, among("meter", sites), corrects_from__lte=span.last):
             if test.corrects:
                 found.errors.setdefault(test.meter_id, []).append((test.corrects, test.error_percent))
         return found

@@ -222,7 +222,7 @@ class RecordTest(MeteringPage, FormPage):
         return form
 
     def get_initial(self) -> dict[str, Any]:
-        return {"tested_on": self.today}
+        return {"tested_on": calibration.today_for(self.agreement, self.at)}
 
     def get_blocks(self) -> Sequence[Block]:
         return [Callout("The customer asked for a test", who_pays(self.asked))] if self.asked else []
