@@ -31,8 +31,12 @@ def observe(handle: Handler) -> Handler:
         route = request.resolver_match.view_name if request.resolver_match else "none"
         method = request.method if request.method in HTTPMethod.__members__ else "other"
         SECONDS.labels(route, method, response.status_code).observe(seconds)
-        fields = {"route": route, "method": method, "status": response.status_code}
-        fields["ms"] = round(seconds * 1000, 1)
+        fields = {
+            "route": route,
+            "method": method,
+            "status": response.status_code,
+            "ms": round(seconds * 1000),
+        }
         log.info("%(method)s %(route)s %(status)s in %(ms)s ms", fields, extra={"fields": fields})
         return response
 

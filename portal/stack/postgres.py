@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import distribution
 from pathlib import Path
@@ -41,6 +42,14 @@ LOG_BYTES = 10_000_000
 
 def installed_programs() -> Path:
     return Path(str(distribution(PACKAGE).locate_file(INSTALLATION))).resolve() / "bin"
+
+
+def flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 class Postgres:
@@ -179,8 +188,7 @@ class Postgres:
         self.hand_over(draft)
         options = [f"--username={USER}", "--auth=trust", "--encoding=UTF8", "--locale=C"]
         options += ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
-        if "fsync=off" in self.settings:
-            options.append("--no-sync")
+        options.append("--no-sync")
         initdb = self._run("initdb", draft, options, stdout=subprocess.PIPE)
         try:
             output = initdb.communicate()[0].decode(errors="replace")
@@ -190,7 +198,12 @@ class Postgres:
         if initdb.returncode:
             last_words = "\n".join(output.splitlines()[-6:])
             raise StackError(f"The database could not be created in {self.home.path}:\n{last_words}")
+        if "fsync=off" not in self.settings:
+            # initdb would flush its thousand files one by one. Together they share the disk's waits.
+            with ThreadPoolExecutor(32) as pool:
+                list(pool.map(flush, [draft, *draft.rglob("*")]))
         draft.rename(self.data)
+        flush(self.home.path)
 
     def _run(self, program: str, data: Path, options: list[str], stdout: Any) -> subprocess.Popen[bytes]:
         account: dict[str, Any] = {}
