@@ -126,7 +126,8 @@ def _as_facts(rows: Sequence[PipelineChargeRow]) -> list[PipelineCharge]:
         key__in={row.shipper.strip().lower() for row in rows}
     )
     marketers = {one.name.lower(): one for one in named if one.is_agent or one.is_shipper}
-    facts, problems = [], []
+    facts = []
+    problems: list[Problem] = []
     for index, row in enumerate(rows):
         problems += _check(row, index)
         point, shipper = points.get(row.receipt_point.strip().lower()), row.shipper.strip()

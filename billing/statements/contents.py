@@ -43,10 +43,10 @@ class Explanation:
 
     @classmethod
     def of_draft(cls, draft: Draft) -> "Explanation":
-        return _adapter(cls).validate_python(draft.explanation or {})
+        return _adapter().validate_python(draft.explanation or {})
 
     def as_json(self) -> str:
-        return _adapter(Explanation).dump_json(self).decode()
+        return _adapter().dump_json(self).decode()
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,5 +106,5 @@ def load_blockers(stored: Sequence[dict[str, Any]]) -> list[Blocker]:
 
 
 @cache
-def _adapter(kind: type[Explanation]) -> TypeAdapter[Explanation]:
-    return TypeAdapter(kind)
+def _adapter() -> TypeAdapter[Explanation]:
+    return TypeAdapter(Explanation)

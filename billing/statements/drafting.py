@@ -1,9 +1,11 @@
 """Settles a batch of agreements for one month: lock, gather, price, store."""
 
+import gc
 import json
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from hashlib import blake2b
@@ -20,7 +22,7 @@ from billing.statements.gathering import gather_inputs
 from billing.statements.models import Draft, DraftLine, Owed
 from transport.balancing.storing import store_balances
 from transport.gas_day import month_span
-from transport.metering.queries import reasons_by_day
+from transport.metering.queries import period_use_by_month, reasons_by_day
 from transport.metering.rules import UNREAD
 from transport.quantities import ZERO, round_cents
 from transport.tables import copy_rows
@@ -66,7 +68,20 @@ def settle_agreements(
     at = max([at, *(draft.settled_at for draft in held.values())])
     if rebuild:
         held = {pk: draft._replace(days_fingerprint="") for pk, draft in held.items()}
-    return _settle_apart(at, month, held, _take_owed(month, held), rebuild)
+    with _without_cycle_collection():
+        return _settle_apart(at, month, held, _take_owed(month, held), rebuild)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A batch makes many small tuples and no cycles, and the collector would keep walking them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _lock(at: datetime, month: date, agreement_ids: Collection[int]) -> dict[int, _Held]:
@@ -130,7 +145,7 @@ def _price(at: datetime, month: date, held: Mapping[int, _Held]) -> dict[int, Se
     gathered = gather_inputs(held, month, at)
     bills = {pk: price_month(inputs) for pk, inputs in gathered.items()}
     unread = [pk for pk, bill in bills.items() if any(blocker.kind == "read" for blocker in bill.blockers)]
-    reasons = reasons_by_day(unread, month_span(month)) if unread else {}
+    reasons = _why_unread(unread, month) if unread else {}
     return {
         pk: Settled(
             held[pk].id,
@@ -140,6 +155,13 @@ def _price(at: datetime, month: date, held: Mapping[int, _Held]) -> dict[int, Se
         )
         for pk, bill in bills.items()
     }
+
+
+def _why_unread(agreement_ids: Collection[int], month: date) -> dict[int, dict[date, str]]:
+    reasons = reasons_by_day(agreement_ids, month_span(month))
+    for pk, parts in period_use_by_month(agreement_ids, month).items():
+        reasons[pk] |= {day: part.fault for part in parts if part.fault for day in part.span}
+    return reasons
 
 
 def _with_reasons(blocker: Blocker, reasons: Mapping[date, str]) -> Blocker:

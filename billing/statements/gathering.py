@@ -116,7 +116,9 @@ def _terms(agreement_ids: Collection[int], span: Span) -> dict[int, list[Service
         "agreement", "start", "end", "firm_tariff", "meter__cfh", "transmission_level",
         "also_interruptible_sales", "employee", "community",
     ):  # fmt: skip
-        found[pk].append(ServiceTerms(max(start, span.first), min(end or span.last, span.last), *rest))
+        found[pk].append(
+            ServiceTerms._make((max(start, span.first), min(end or span.last, span.last), *rest))
+        )
     return found
 
 

@@ -31,11 +31,11 @@ def facts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, list[D
     treatments = _treatments_by_day(agreement_ids, span)
     terms = terms_during(span).filter(agreement__in=agreement_ids)
     days = list(span)
-    found = defaultdict(list)
+    found: dict[int, list[DayFacts]] = defaultdict(list)
     for pk, start, end, firm in terms.values_list("agreement", "start", "end", "firm_daily_dk"):
         reads, schedule, firm = used[pk], schedules[pk], firm or ZERO
         orders, treated, facts = limits.get(pk), treatments.get(pk), found[pk]
-        for day in days[max(0, (start - span.first).days) : end and (end - span.first).days + 1]:
+        for day in days[max(0, (start - span.first).days) : ((end or span.last) - span.first).days + 1]:
             read, gas = reads.get(day), schedule.get(day, NO_SCHEDULE)
             facts.append(
                 DayFacts(

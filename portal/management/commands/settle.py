@@ -2,11 +2,12 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management.base import CommandError
+from django.db.models import Sum
 from rich.console import Console
 from rich.progress import Progress
 
 from billing.statements.operations import settle_month
-from billing.statements.queries import blocked_in_run, runs_with_counts
+from billing.statements.queries import blocked_in_run
 from portal.management import base
 from transport.gas_day import parse_month
 
@@ -31,7 +32,9 @@ class Command(base.Command):
                 month,
                 lambda done, total: progress.update(bar, completed=done, total=total),
             )
-        settled, blocked = runs_with_counts().values_list("settled", "blocked").get(pk=run.pk)
+        settled, blocked = run.batches.aggregate(
+            ok=Sum("settled", default=0), stuck=Sum("blocked", default=0)
+        ).values()
         if not settled and not blocked:
             self.stdout.write(f"{month:%Y-%m}: no agreement has a completed gas day of service.")
             return

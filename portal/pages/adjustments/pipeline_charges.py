@@ -210,7 +210,9 @@ class EnterCharge(FormPage):
     success_url = "adjustments:charges"
 
     def perform(self, data: dict[str, Any]) -> Outcome:
-        row = operations.PipelineChargeRow(**data | {"firm_amount": data["firm_amount"] or ZERO})
+        row = operations.PipelineChargeRow(
+            **{name: value for name, value in data.items() if value is not None}
+        )
         outcome = operations.record_pipeline_charges(self.actor, self.at, [row])
         for warning in outcome.warnings:
             messages.warning(self.request, warning.message)

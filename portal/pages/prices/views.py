@@ -115,7 +115,10 @@ class Month(Page):
             Column("From", lambda row: row[1].source if isinstance(row[1], Found) else self._lacking(row[1])),
         ]
         others = Table("Other series", columns, list(prices.others.items()), empty="None is needed.")
-        return [*blocks, Card("Other series", others, note="Each stands until it is changed.")]
+        return [
+            *blocks,
+            Card("Other series", others, note="Each stands until it is changed, except a daily index."),
+        ]
 
     def _cash_out(self, pair: CashOutPrices, dated: list[Price]) -> Row:
         facts = [("WACOG", self._worked(pair.wacog)), ("Index", self._worked(pair.index))]
@@ -131,7 +134,7 @@ class Month(Page):
         own = [row for row in dated if row.series in (pair.wacog_series, *pair.rule.series)]
         table = Table(f"Prices behind {pair.tariffs[0]}", columns, own, empty="None is dated in this month.")
         title = f"Cash-out on {', '.join(pair.tariffs)}"
-        return Row([Card(title, Facts(facts), note=pair.rule.cite), Card("Dated in the month", table)])
+        return Row([Card(title, Facts(facts)), Card("Dated in the month", table)])
 
     def _worked(self, found: Found | Lacking) -> Any:
         return f"{price(found.price)}: {found.source}" if isinstance(found, Found) else self._lacking(found)

@@ -28,10 +28,12 @@ def statement_blocks(contents: Contents, actor: Actor, tiers: CashOut | None) ->
     if explanation.notes:
         blocks.append(Card("Treatments and notes", [Text(note) for note in explanation.notes]))
     if tiers and explanation.position and contents.days:
-        gauge = Card("Imbalance", Gauge(tiers, explanation.position.imbalance, explanation.position.base))
-        blocks.append(Row([gauge, *_cash_out_price(explanation)]))
+        gauge = Gauge(tiers, explanation.position.imbalance, explanation.position.base)
+        blocks.append(
+            Row([Card("Imbalance", gauge, note=_left_out(contents)), *_cash_out_price(explanation)])
+        )
     if explanation.daily_cash_outs:
-        note = "Each charge above adds up the dk at one price and rounds once, so it can differ by a cent."
+        note = "The charges round once for each price, not for each day, so they can differ by a few cents."
         blocks.append(Card("Daily cash-out", daily_cash_out_table(explanation.daily_cash_outs), note=note))
     if explanation.shares:
         note = "Each is shared by weight among the agreements that caused it."
@@ -113,15 +115,27 @@ def _summary(contents: Contents) -> Stats:
     return Stats(tiles)
 
 
+def _left_out(contents: Contents) -> str:
+    """Why the imbalance is not simply gas received less gas used."""
+    parts = {
+        "firm gas": (one.firm for one in contents.days),
+        "the utility's own gas": (one.supplied + one.replacement for one in contents.days),
+        "imbalance that is cashed out apart": (one.imbalance - one.carried for one in contents.days),
+    }
+    sums = {name: abs(sum(days, ZERO)) for name, days in parts.items()}
+    listed = " and ".join(f"{dk(total)} dk of {name}" for name, total in sums.items() if total)
+    return f"This leaves out {listed}." if listed else ""
+
+
 def _cash_out_price(explanation: Explanation) -> list[Card]:
     chosen, position = explanation.cash_out_price, explanation.position
     if chosen is None or position is None:
         return []
     long = (position.imbalance or position.excused) > 0
     rule = (
-        "The utility buys the gas left over at the lesser"
+        "The utility buys the surplus at the lesser"
         if long
-        else "The utility sells the gas short at the greater"
+        else "The utility sells the shortfall at the greater"
     )
     facts = [
         ("WACOG", _quoted(chosen.wacog)),

@@ -54,7 +54,7 @@ def day_columns(days: Sequence[Day], *, transportation: bool, to_date: bool = Tr
         Column("Used more", lambda day: day.balance and max(ZERO, -day.balance.imbalance), dk),
     ]
     if any(balance.carried != balance.imbalance for balance in balances):
-        columns.append(Column("Outside the month", _not_carried, leaning, unit="dk", numeric=True))
+        columns.append(Column("Cashed out apart", _not_carried, leaning, unit="dk", numeric=True))
     if any(balance.cash_out for balance in balances):
         columns.append(Column("Daily cash-out", "balance.cash_out", dollars))
     if to_date:

@@ -11,6 +11,7 @@ from billing.statements.contents import Explanation
 from billing.statements.models import PRICED, Draft
 from billing.statements.queries import visible_drafts
 from portal.pages.kit import Block, Button, Card, Column, Empty, Row, Stat, Stats, Table
+from portal.pages.kit.blocks import Tone
 from portal.pages.kit.charts import Gauge, received_and_used
 from portal.pages.statements.days import leaning
 from portal.pages.statements.views import draft_url, status_badge
@@ -70,11 +71,11 @@ def _tiles(drafts: QuerySet[Draft], furthest: Sequence[Draft], latest: date) -> 
         through=Max("last_day"),
     )
     tiles = [Stat(f"Used in {latest:%B}", dk(sums["all_used"]), f"Through {day(sums['through'])}", unit="dk")]
+    tone: Tone = "warn" if sums["outside"] else "good"
     if sums["balanced"] > 1:
-        tone = "warn" if sums["outside"] else "good"
         tiles.append(
             Stat("Beyond the first tier", f"{sums['outside']} of {sums['balanced']}", "agreements", tone=tone)
-        )  # type: ignore[arg-type]
+        )
     elif furthest and furthest[0].imbalance is not None:
         net = furthest[0].imbalance
         tiles.append(
@@ -83,7 +84,7 @@ def _tiles(drafts: QuerySet[Draft], furthest: Sequence[Draft], latest: date) -> 
                 dk(abs(net)),
                 direction(net).capitalize(),
                 unit="dk",
-                tone="warn" if sums["outside"] else "good",
+                tone=tone,
             )
         )
     if furthest:
@@ -94,7 +95,7 @@ def _tiles(drafts: QuerySet[Draft], furthest: Sequence[Draft], latest: date) -> 
     if sums["count"] == 1:
         url = draft_url(furthest[0] if furthest else drafts[0])
     note = (
-        f"{waiting} of {sums['count']} statements wait for a read or a price"
+        f"{waiting} of {sums['count']} left out: waiting for a read or a price"
         if waiting
         else "An estimate, with every charge"
     )
@@ -137,13 +138,17 @@ def _chart(actor: Actor, drafts: QuerySet[Draft]) -> Block:
     )
 
 
+def _charge_or_credit(amount: Decimal) -> str:
+    return f"{dollars(-amount)} credit" if amount < 0 else dollars(amount)
+
+
 def _table(drafts: Sequence[Draft]) -> Table:
     columns = [
         Column("Agreement", "agreement.number"),
         Column("Imbalance", "imbalance", leaning, unit="dk", numeric=True),
-        Column("Of the base", "percent", percent),
+        Column("Percent", "percent", percent),
         Column("Tier", "tier", numeric=True),
-        Column("Cash-out now", "cash_out", dollars),
+        Column("Cash-out now", "cash_out", _charge_or_credit, numeric=True),
         Column("Cost of the tiers", "tier_cost", dollars),
         Column("Statement", status_badge, link=draft_url),
     ]
@@ -165,8 +170,8 @@ def past_months(actor: Actor, at: datetime) -> list[Block]:
     columns = [
         Column("Month", "month", month),
         Column("Agreement", "agreement.number"),
+        Column("Total", "total", _charge_or_credit, numeric=True),
         Column("Status", status_badge),
-        Column("Total", "total", dollars),
     ]
     table = Table("Recent statements", columns, drafts, row_url=draft_url)
     return (

@@ -62,7 +62,7 @@ class Statements(ListPage):
         Column("Status", status_badge, sort="status"),
         Column("Used", "used", dk),
         Column("Imbalance", "imbalance", leaning, unit="dk", numeric=True),
-        Column("Of the base", "percent", percent),
+        Column("Percent", "percent", percent),
         Column("Total", "total", dollars),
     ]
 

@@ -112,6 +112,12 @@ def test_an_incomplete_day_is_named_with_its_cause():
     assert "2025-01-31 does not count, because 2 of its 24 hours have no read" in row.blocker.message
 
 
+def test_a_billing_period_that_cannot_be_converted_is_named_with_its_cause():
+    make_agreement("R1", "SD-60", meter={"altitude_factor": Decimal(1)})
+    send([PeriodRow("M-R1", JANUARY, day("2025-01-31"), Decimal(100), "Ccf")], AFTER)
+    assert "because Pierre has no heating value" in blocked_in_run(settle())[0].blocker.message
+
+
 def test_a_running_month_is_an_estimate_at_the_latest_known_prices():
     at = central("2025-02-11 08:59")
     agreement = served(used=104, days=40, at=at)
