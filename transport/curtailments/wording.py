@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 
 from django.utils import dateformat
 
 from transport.curtailments.limits import Window
 from transport.gas_day import GasClock
-from transport.quantities import round_dk
+from transport.quantities import TENTH
 
 TEST = "THIS IS A TEST. Do not cut your use. Nothing is billed."
 
@@ -49,7 +49,8 @@ def limit_in_words(allowed_dk: Decimal, firm_dk: Decimal) -> str:
     whole = allowed_dk + firm_dk
     if not whole:
         return "burn no gas"
-    hourly = f"about {round_dk(whole / 24):,.1f} dk an hour"
+    # Rounded down, so that a plant which keeps to the hourly figure keeps the limit.
+    hourly = f"about {(whole / 24).quantize(TENTH, ROUND_DOWN):,.1f} dk an hour"
     if not allowed_dk:
         return f"burn only your firm gas, {firm_dk:,.1f} dk a day ({hourly})"
     firm = f", which includes your {firm_dk:,.1f} dk of firm gas" if firm_dk else ""

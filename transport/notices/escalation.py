@@ -37,9 +37,10 @@ def reach_contacts(at: datetime, contact_ids: Mapping[int, Collection[int]]) -> 
     gateways = _gateways()
     unsent = Delivery.objects.filter(notice__in=contact_ids, queued_at=at, channel=Channel.MAIL, contact=None)
     as_users = {(row.notice_id, row.address): row for row in unsent.filter(state=DeliveryState.WAITING)}
+    told = set(Delivery.objects.filter(notice__in=contact_ids).values_list("notice", "contact"))
     shared, added = [], []
     for notice_id, ids in contact_ids.items():
-        for contact in (contacts[pk] for pk in ids if pk in contacts):
+        for contact in (contacts[pk] for pk in ids if pk in contacts and (notice_id, pk) not in told):
             owed = {"notice_id": notice_id, "contact_id": contact.pk, "queued_at": at, "due_at": at}
             if same := as_users.pop((notice_id, contact.email), None):
                 same.contact_id = contact.pk  # one mail is enough for a contact who also signs in

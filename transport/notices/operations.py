@@ -101,8 +101,8 @@ def _store(at: datetime, messages: Sequence[Message]) -> list[Notice]:
     InboxItem.objects.bulk_create(items, batch_size=BATCH)
     Delivery.objects.bulk_create(deliveries, batch_size=BATCH)
     stored = list(zip(messages, notices, strict=True))
-    reach_contacts(at, {notice.pk: message.contact_ids for message, notice in stored if message.contact_ids})
     start_escalating(at, [notice for message, notice in stored if message.escalates])
+    reach_contacts(at, {notice.pk: message.contact_ids for message, notice in stored if message.contact_ids})
     return notices
 
 

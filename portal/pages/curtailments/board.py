@@ -3,6 +3,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.urls import reverse
 
 from portal.pages.curtailments.parts import (
@@ -53,6 +54,11 @@ class Board(OrderPage, ListPage):
     def kept(self) -> dict[int, Compliance]:
         return compliance(self.actor, self.at, self.order, self.rows)
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not self.actor.is_staff and not request.GET and len(self.rows) == 1:
+            return HttpResponseRedirect(self.row_url(self.rows[0]))
+        return super().get(request, *args, **kwargs)
+
     def get_rows(self) -> list[BoardRow]:
         if (show := self.chosen["show"]) == "unacknowledged":
             return [row for row in self.rows if row.notice and not answered(row)]
@@ -86,7 +92,9 @@ class Board(OrderPage, ListPage):
 
     def get_actions(self) -> list[Link]:
         order = self.order
-        cancel: list[Link] = [] if order.cancelled_at else [Button("Cancel", order_url("cancel", order))]
+        cancel: list[Link] = (
+            [] if order.cancelled_at else [Button("Cancel order", order_url("cancel", order))]
+        )
         if not order.live_at(self.at):
             return cancel
         return [

@@ -125,7 +125,7 @@ class PlanPage(FormPage):
                 [
                     Stat("Cut by this step", dk(sum(line.cut_dk for line in changed)), unit=A_DAY),
                     Stat("Unmet", dk(plan.unmet_dk), unit=A_DAY, tone="bad" if plan.unmet_dk else "good"),
-                    Stat("Agreements told", number(len(changed)), f"From {when(plan.from_at)}"),
+                    Stat("Agreements limited", number(len(changed)), f"From {when(plan.from_at)}"),
                 ]
             )
         ]

@@ -12,7 +12,7 @@ from portal.pages.curtailments.parts import (
     status_badge,
 )
 from portal.pages.curtailments.report import TIMELINE_COLUMNS, penalty_working
-from portal.pages.kit import Block, Button, Card, Column, Facts, Link, Row, Table, Text
+from portal.pages.kit import Badge, Block, Button, Card, Column, Facts, Link, Row, Table, Text
 from portal.pages.notices.inbox import acknowledge_button
 from portal.templatetags.figures import dk, when
 from transport.actors import EVERYONE
@@ -37,10 +37,10 @@ class SitePage(OrderPage):
         return f"{self.row.agreement} under {self.order}"
 
     def get_lead(self) -> str:
-        return self.row.agreement.customer.name
+        return " · ".join(filter(None, [self.row.agreement.customer.name, self.order.cause]))
 
     def get_badges(self) -> list[Block]:
-        return [status_badge(self.row)]
+        return [status_badge(self.row), *([Badge("Drill", "info")] if self.order.drill else [])]
 
     def get_actions(self) -> list[Link]:
         row, order = self.row, self.order

@@ -76,10 +76,13 @@ def test_an_acknowledgement_stops_escalation_and_whoever_was_woken_hears_the_end
     order = issue(120)
     acknowledge(user.actor(), after(1), Notice.objects.get(answerer=mill).pk)
     sweep(60)
-    restore_service(SYSTEM, after(90), order.pk)
+    deepen_order(SYSTEM, after(70), order.pk, Decimal(200))
+    sweep(70)
+    restore_service(SYSTEM, after(75), order.pk)
     sweep(200)
     assert mail_server.to("manager@example.com") == []
-    assert mail_server.to("night@example.com")[1]["Subject"].startswith("Service restored")
+    _, _, last = mail_server.to("night@example.com")
+    assert last["Subject"].startswith("Service restored")
 
 
 def test_a_customer_whom_nothing_can_reach_is_on_the_call_list_at_once():
