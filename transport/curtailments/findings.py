@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, Min
@@ -63,7 +64,7 @@ def record_shut_off(
     audit(actor, at, Event(f"curtailment.{kind}", summary, held.pk))
     body = f"{summary}, on {instant(happened_at, tariff_book().clock(held.tariff_id))}."
     link = f"/curtailments/{order.pk}/"
-    customer = {"organization_ids": [held.customer_id], "roles": [Role.CUSTOMER]}
+    customer: dict[str, Any] = {"organization_ids": [held.customer_id], "roles": [Role.CUSTOMER]}
     notify(
         at, Message(f"curtailment.{kind}", summary, body, link, agreement_id=held.pk, urgent=True, **customer)
     )

@@ -54,7 +54,7 @@ def record_orders(actor: Actor, at: datetime, rows: Sequence[OrderRow]) -> Outco
     named = Order.objects.alias(key=Lower("name")).filter(key__in={row.order.lower() for row in rows})
     orders = {order.name.lower(): order for order in named}
     distinct: dict[tuple[str, str, date], OrderRow] = {}
-    problems = []
+    problems: list[Problem] = []
     for index, row in enumerate(rows):
         problems += _problems(index, row, agreements.get(row.agreement.lower()), orders, book)
         if distinct.setdefault(row.key, row).values != row.values:

@@ -93,7 +93,7 @@ class Reach:
 def reach_by_notice(notice_ids: Collection[int], at: datetime) -> dict[int, Reach]:
     rows = (
         Delivery.objects.filter(notice__in=notice_ids)
-        .values("notice")
+        .values_list("notice")
         .annotate(
             sent=Count("pk", filter=Q(state=DeliveryState.SENT)),
             waiting=Count("pk", filter=Q(state=DeliveryState.WAITING)),
@@ -104,10 +104,7 @@ def reach_by_notice(notice_ids: Collection[int], at: datetime) -> dict[int, Reac
         )
     )
     found = dict.fromkeys(notice_ids, Reach())
-    for row in map(dict, rows):
-        pk = row.pop("notice")
-        found[pk] = Reach(**row)
-    return found
+    return found | {pk: Reach(*counts) for pk, *counts in rows}
 
 
 def contacts_by_organization(organization_ids: Collection[int]) -> dict[int, list[Contact]]:

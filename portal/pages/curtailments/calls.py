@@ -58,7 +58,7 @@ class CallList(ListPage):
 
         def last_call(row: OrderNotice) -> str | None:
             call = max(row.notice.calls.all(), key=lambda call: call.pk, default=None)
-            return call and f"{clock_time(call.at)}: {call.get_outcome_display().lower()}"
+            return f"{clock_time(call.at)}: {call.get_outcome_display().lower()}" if call else None
 
         return [
             Column("Customer", "organization.name"),

@@ -102,7 +102,7 @@ class Report(OrderPage):
     def outcomes(self, rows: list[BoardRow], kept: dict[int, Compliance]) -> Table:
         def acknowledged(row: BoardRow) -> str | None:
             answer = getattr(row.notice, "acknowledgement", None)
-            return when(answer.at) if answer else row.notice and "No"
+            return when(answer.at) if answer else ("No" if row.notice else None)
 
         def result(row: BoardRow) -> str | None:
             one = kept.get(row.agreement.pk)

@@ -138,7 +138,10 @@ class SignedLink(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         phone = option(GAS_SUPPLY_PHONE)
-        values = {"phone": phone, "dial": "".join(sign for sign in phone if sign in "+0123456789")}
+        values: dict[str, Any] = {
+            "phone": phone,
+            "dial": "".join(sign for sign in phone if sign in "+0123456789"),
+        }
         try:
             chain = notices_behind(delivery_for(kwargs["token"], self.at))
         except NotFound as refusal:

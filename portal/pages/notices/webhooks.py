@@ -26,7 +26,7 @@ class Webhooks(FormPage):
     form_class = WebhookForm
     success_message = "The webhook is listed. Copy its signing secret into the system that receives it."
 
-    admits = staticmethod(keeps_webhooks)  # type: ignore[assignment]
+    admits = staticmethod(keeps_webhooks)
 
     @property
     def submit_label(self) -> str:  # type: ignore[override]
