@@ -228,18 +228,6 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name='KeptAnswer',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.TextField()),
-                ('request_digest', models.TextField()),
-                ('status', models.PositiveSmallIntegerField()),
-                ('body', models.TextField()),
-                ('answered_at', models.DateTimeField()),
-                ('user', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
-            ],
-        ),
-        migrations.CreateModel(
             name='Meter',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -251,95 +239,6 @@ class Migration(migrations.Migration):
             options={
                 'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='meter_number_unique')],
             },
-        ),
-        migrations.CreateModel(
-            name='IntervalRead',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
-                ('unit', models.TextField()),
-                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('sent_by', models.TextField()),
-                ('start_at', models.DateTimeField()),
-                ('minutes', models.PositiveSmallIntegerField()),
-                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='Exchange',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('exchanged_at', models.DateTimeField()),
-                ('old_register', models.DecimalField(decimal_places=9, max_digits=24)),
-                ('new_register', models.DecimalField(decimal_places=9, max_digits=24)),
-                ('old_dials', models.PositiveSmallIntegerField(null=True)),
-                ('note', models.TextField(blank=True, default='')),
-                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='exchanges', to='transport.meter')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='Estimate',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('gas_day', models.DateField()),
-                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
-                ('method', models.TextField(choices=[('customer-meter', "The customer's own meter"), ('known-error', 'A known percentage of error'), ('similar-periods', 'Similar past periods'), ('operating-records', "The customer's operating records")])),
-                ('basis', models.TextField()),
-                ('overrides', models.BooleanField(default=False)),
-                ('made_by', models.TextField()),
-                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='estimates', to='transport.meter')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='DialRead',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
-                ('unit', models.TextField()),
-                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('sent_by', models.TextField()),
-                ('read_at', models.DateTimeField()),
-                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='DayRead',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('recorded_at', models.DateTimeField()),
-                ('superseded_at', models.DateTimeField(null=True)),
-                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
-                ('unit', models.TextField()),
-                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
-                ('sent_by', models.TextField()),
-                ('gas_day', models.DateField()),
-                ('estimated', models.BooleanField(db_default=False)),
-                ('midnight', models.BooleanField(db_default=False)),
-                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='Acceptance',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('gas_day', models.DateField()),
-                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
-                ('meter', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
-            ],
         ),
         migrations.CreateModel(
             name='MeterTestRequest',
@@ -934,61 +833,130 @@ class Migration(migrations.Migration):
                 'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_cut_a_day')],
             },
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='attempt',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='d66239e62ffa03ed0133ff87247aa55c438f4c52', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_6c22c', table='transport_attempt', when='BEFORE')),
+        migrations.CreateModel(
+            name='KeptAnswer',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.TextField()),
+                ('request_digest', models.TextField()),
+                ('status', models.PositiveSmallIntegerField()),
+                ('body', models.TextField()),
+                ('answered_at', models.DateTimeField()),
+                ('user', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('user', 'key'), name='one_answer_a_key')],
+            },
         ),
-        migrations.AddConstraint(
-            model_name='keptanswer',
-            constraint=models.UniqueConstraint(fields=('user', 'key'), name='one_answer_a_key'),
+        migrations.CreateModel(
+            name='IntervalRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('start_at', models.DateTimeField()),
+                ('minutes', models.PositiveSmallIntegerField()),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+            options={
+                'indexes': [models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'start_at'], name='interval_read_history')],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'start_at'), name='interval_read_in_force'), models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='interval_read_not_negative')],
+            },
         ),
-        migrations.AddIndex(
-            model_name='intervalread',
-            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'start_at'], name='interval_read_history'),
+        migrations.CreateModel(
+            name='Exchange',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('exchanged_at', models.DateTimeField()),
+                ('old_register', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('new_register', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('old_dials', models.PositiveSmallIntegerField(null=True)),
+                ('note', models.TextField(blank=True, default='')),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='exchanges', to='transport.meter')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'exchanged_at'), name='exchange_in_force')],
+            },
         ),
-        migrations.AddConstraint(
-            model_name='intervalread',
-            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'start_at'), name='interval_read_in_force'),
+        migrations.CreateModel(
+            name='Estimate',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('gas_day', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('method', models.TextField(choices=[('customer-meter', "The customer's own meter"), ('known-error', 'A known percentage of error'), ('similar-periods', 'Similar past periods'), ('operating-records', "The customer's operating records")])),
+                ('basis', models.TextField()),
+                ('overrides', models.BooleanField(default=False)),
+                ('made_by', models.TextField()),
+                ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='estimates', to='transport.meter')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='estimate_in_force')],
+            },
         ),
-        migrations.AddConstraint(
-            model_name='intervalread',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='interval_read_not_negative'),
+        migrations.CreateModel(
+            name='DialRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('read_at', models.DateTimeField()),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+            options={
+                'indexes': [models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'read_at'], name='dial_read_history')],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'read_at'), name='dial_read_in_force'), models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='dial_read_not_negative')],
+            },
         ),
-        migrations.AddConstraint(
-            model_name='exchange',
-            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'exchanged_at'), name='exchange_in_force'),
+        migrations.CreateModel(
+            name='DayRead',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('quantity', models.DecimalField(decimal_places=9, max_digits=24)),
+                ('unit', models.TextField()),
+                ('pressure_psig', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('temperature_f', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('supercompressibility', models.DecimalField(decimal_places=9, max_digits=24, null=True)),
+                ('sent_by', models.TextField()),
+                ('gas_day', models.DateField()),
+                ('estimated', models.BooleanField(db_default=False)),
+                ('midnight', models.BooleanField(db_default=False)),
+                ('meter', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+            options={
+                'indexes': [models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'gas_day'], name='day_read_history')],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='day_read_in_force'), models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='day_read_not_negative')],
+            },
         ),
-        migrations.AddConstraint(
-            model_name='estimate',
-            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='estimate_in_force'),
-        ),
-        migrations.AddIndex(
-            model_name='dialread',
-            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'read_at'], name='dial_read_history'),
-        ),
-        migrations.AddConstraint(
-            model_name='dialread',
-            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'read_at'), name='dial_read_in_force'),
-        ),
-        migrations.AddConstraint(
-            model_name='dialread',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='dial_read_not_negative'),
-        ),
-        migrations.AddIndex(
-            model_name='dayread',
-            index=models.Index(condition=models.Q(('superseded_at__isnull', True), _negated=True), fields=['meter', 'gas_day'], name='day_read_history'),
-        ),
-        migrations.AddConstraint(
-            model_name='dayread',
-            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('meter', 'gas_day'), name='day_read_in_force'),
-        ),
-        migrations.AddConstraint(
-            model_name='dayread',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', 0)), name='day_read_not_negative'),
-        ),
-        migrations.AddConstraint(
-            model_name='acceptance',
-            constraint=models.UniqueConstraint(fields=('meter', 'gas_day', 'dk'), name='acceptance_unique'),
+        migrations.CreateModel(
+            name='Acceptance',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('gas_day', models.DateField()),
+                ('dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('meter', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.meter')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('meter', 'gas_day', 'dk'), name='acceptance_unique')],
+            },
         ),
         migrations.AddConstraint(
             model_name='metertestrequest',
@@ -1014,17 +982,9 @@ class Migration(migrations.Migration):
             model_name='inboxitem',
             constraint=models.UniqueConstraint(fields=('user', 'notice'), name='inbox_item_once'),
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='acknowledgement',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='b01b0e3cabde0870942f54cc6d3df5445800c8db', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_88672', table='transport_acknowledgement', when='BEFORE')),
-        ),
         migrations.AddConstraint(
             model_name='orderversion',
             constraint=models.UniqueConstraint(fields=('order', 'number'), name='order_version_once'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='orderversion',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='0fb19f0a5553246bec6a3e925cc4355813b1a28d', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_dff3b', table='transport_orderversion', when='BEFORE')),
         ),
         migrations.AddIndex(
             model_name='notice',
@@ -1033,10 +993,6 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='columnchoice',
             constraint=models.UniqueConstraint(fields=('organization', 'kind', 'header'), name='column_choice_unique', nulls_distinct=False),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='auditentry',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='a192481be711705ee30a47c5bcd176b20829f446', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_4764c', table='transport_auditentry', when='BEFORE')),
         ),
         migrations.AddConstraint(
             model_name='appointment',
@@ -1077,10 +1033,6 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='periodread',
             constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('meter'), models.F('meter'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('first'), models.F('last'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='period_read_one_a_day'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='phonecall',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
         ),
         migrations.AddConstraint(
             model_name='pipelinepenalty',
@@ -1126,14 +1078,6 @@ class Migration(migrations.Migration):
             model_name='load',
             index=models.Index(condition=models.Q(('status__in', ['waiting', 'running'])), fields=['id'], name='load_owed'),
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='shutoff',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='962bc39c89540b89b517b676244b7eb382e6bb0c', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_07abc', table='transport_shutoff', when='BEFORE')),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='submission',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='6b5a061d287a284a71f6a1d798673fdbf82efda4', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_752cc', table='transport_submission', when='BEFORE')),
-        ),
         migrations.AddIndex(
             model_name='nomination',
             index=models.Index(fields=['agreement', 'end'], name='nomination_days'),
@@ -1145,10 +1089,6 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='nomination',
             constraint=models.CheckConstraint(condition=models.Q(('dk__gte', models.F('imbalance_dk')), ('imbalance_dk__gte', 0)), name='nomination_quantities'),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='nomination',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='ec38863b4f309b14a9fe182b6b968c810362c845', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e1025', table='transport_nomination', when='BEFORE')),
         ),
         migrations.AddConstraint(
             model_name='storedversion',
@@ -1182,12 +1122,44 @@ class Migration(migrations.Migration):
             model_name='treatment',
             constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('superseded_at__isnull', True)), expressions=[(models.Func(models.F('agreement'), models.F('agreement'), models.Value('[]'), function='int8range', output_field=django.contrib.postgres.fields.ranges.BigIntegerRangeField()), '&&'), (models.Func(models.F('start'), models.F('end'), models.Value('[]'), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_treatment_a_day'),
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name='versionline',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='7472aea388c6c45991755170b7166b4e78adf884', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_d6c77', table='transport_versionline', when='BEFORE')),
-        ),
         migrations.AddIndex(
             model_name='delivery',
             index=models.Index(condition=models.Q(('state', 'waiting')), fields=['due_at'], name='delivery_waiting'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='attempt',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='d66239e62ffa03ed0133ff87247aa55c438f4c52', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_6c22c', table='transport_attempt', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='acknowledgement',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='b01b0e3cabde0870942f54cc6d3df5445800c8db', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_88672', table='transport_acknowledgement', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='orderversion',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='0fb19f0a5553246bec6a3e925cc4355813b1a28d', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_dff3b', table='transport_orderversion', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='auditentry',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='a192481be711705ee30a47c5bcd176b20829f446', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_4764c', table='transport_auditentry', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='phonecall',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='shutoff',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='962bc39c89540b89b517b676244b7eb382e6bb0c', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_07abc', table='transport_shutoff', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='submission',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='6b5a061d287a284a71f6a1d798673fdbf82efda4', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_752cc', table='transport_submission', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='nomination',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='ec38863b4f309b14a9fe182b6b968c810362c845', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_e1025', table='transport_nomination', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='versionline',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='7472aea388c6c45991755170b7166b4e78adf884', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_d6c77', table='transport_versionline', when='BEFORE')),
         ),
     ]

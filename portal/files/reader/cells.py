@@ -20,6 +20,8 @@ FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True)
 FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0"), False)
 NO_VALUE = {"", "-", "--", "–", "—", ".", "na", "n/a", "nd", "null", "none"}
 INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u2060\ufeff\xad"))
+# Names are matched by their text, so a word processor's apostrophe must not make a second customer.
+AS_TYPED = INVISIBLE | {ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def parser(column: Column, habits: Habits, units: dict[str, str]) -> Callable[[s
 def _text(text: str) -> str:
     if len(text) > limits.TEXT_CHARACTERS:
         raise ValueError(f"This is longer than the limit of {limits.TEXT_CHARACTERS:,} characters.")
-    text = " ".join(unicodedata.normalize("NFC", text.translate(INVISIBLE)).split())
+    text = " ".join(unicodedata.normalize("NFC", text.translate(AS_TYPED)).split())
     if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]", text):
         raise ValueError(f"{quoted(text)} has a character that cannot be shown. Retype it.")
     if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]+|#(REF!|N/A|NAME\?|VALUE!|DIV/0!)", text):

@@ -26,7 +26,7 @@ HEAD_CHARACTERS = 200_000
 
 # Any bytes decode as Windows-1252. Another code page shows as runs of accents, or as symbols inside words.
 NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[\ufffdƒ†‡ˆ‰‹›˜ŽŸ¤¦¨¬¯¸]|[^\W\d][£¥©§±¶¹¼¾¿¡¢÷«»][^\W\d]|[£¥³¹][À-ÿ]|[A-Za-z][³¹][a-z]"
+    r"[¡-ÿ]{4}|[\ufffdƒ†‡ˆ‰‹›˜ŽŸ¤¦¨¬¯¸]|[^\W\d][£¥©§±¶¹¼¾¿¡¢÷«»][^\W\d]|[£¥³¹][À-ÿ]|[A-Za-z][³¹][a-z]"
 )
 UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
 

@@ -90,6 +90,9 @@ class ReadingForm(forms.Form):
         self.headings: list[str] = load.preview.get("headings", [])
         self.columns = {column.name: column for layout in layouts_of(kind) for column in layout.columns}
         asked = {problem["option"] for problem in load.problems} | load.options.keys()
+        if self.headings:  # the reader stops at the first thing that a file lacks; ask for them all at once
+            lacking = [self.columns[name].option for name in load.preview["missing"]]
+            asked |= set() if load.rows else set(lacking)
         offered = {column.option for column in self.columns.values()} | asked
         offered |= {
             *(kind.options if actor.is_staff else ()),

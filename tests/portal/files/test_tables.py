@@ -28,6 +28,7 @@ SAVED = {
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
     "old mac": CLEAN.replace("\n", "\r"),
     "decomposed": CLEAN.replace("é", "e\u0301"),
+    "full width": CLEAN.replace("Caf", "Ｃａｆ").replace("60", "６０"),
     "pipes": CLEAN.replace(",", " | "),
     "continental": "sep=;\nagreement;gas_day;dk\nCafé 1;02.01.2025;1.234,5\nCafé 1;13.01.2025;60\n",
     "titles": f"Receipts, January\nPrinted 2/1/25\n\n{CLEAN},,\nTotal,,1294.5\n\nSource: pipeline, final\n",
@@ -102,6 +103,7 @@ def test_what_is_not_a_number_is_never_taken_for_one(text):
         ("agreement,gas_day,dk,dk\nA,2025-01-01,1,2\n", "Both", 1, "columns"),
         ("agreement,gas_day,Menge\nA,2025-01-01,1\n", "“Menge”", 1, "columns"),
         (f"{HEAD}Łódź,2025-01-01,1\n".encode("cp1250"), "encoding", 2, "encoding"),
+        (f"{HEAD}揽哀稼,2025-01-01,1\n".encode("gbk"), "encoding", 2, "encoding"),
         (CLEAN.encode().replace("é".encode(), b"\xe9", 1), "UTF-8", 2, None),
         (workbook(Jan=CELLS, Feb=CELLS), "Several sheets", None, "sheet"),
         (workbook(Data=CELLS)[:-40], "damaged", None, None),
@@ -115,6 +117,10 @@ def test_refusals_name_the_cause_and_the_way_out(content, cause, row, option):
     found = problem("receipts", content)
     assert cause in found.message
     assert (found.row, found.option) == (row, option)
+
+
+def test_a_word_processors_apostrophe_is_the_same_name():
+    assert rows("receipts", f"{HEAD}O’Neil,2025-01-01,1\n")[0].agreement == "O'Neil"
 
 
 def test_options_settle_what_the_file_leaves_in_doubt():

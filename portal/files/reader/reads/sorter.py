@@ -54,7 +54,8 @@ class Sorter:
             *CONDITIONS,
             *(["estimated"] if row in (DayRow, PeriodRow) else []),
         ]
-        columns = {name: taken(table.columns[name]) for name in shared if name in table.columns} | fields
+        columns = {"meter": (), **fields}
+        columns |= {name: taken(table.columns[name]) for name in shared if name in table.columns}
         titles = {
             name: table.title(name if name in table.columns or name in shared else self.when)
             for name in columns
