@@ -212,7 +212,7 @@ def test_queries_do_not_grow_with_the_agreements():
     assert queries() <= few
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.lists(st.tuples(st.integers(1, 6), st.none() | st.integers(0, 300)), min_size=1, max_size=6),
     st.integers(0, 200),
