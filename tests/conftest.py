@@ -23,6 +23,7 @@ from django.test.utils import setup_databases, teardown_databases
 from portal.monitoring.health import broker_answers
 from portal.stack.home import Home, make_spare_folder
 from portal.stack.postgres import Postgres
+from portal.stack.processes import interrupt_on_signals
 from portal.stack.schema import migrate
 from portal.stack.valkey import broker_command
 from tests.factories import LONG_AGO
@@ -41,6 +42,10 @@ hypothesis.settings.load_profile("citygate")
 HOME = Home(settings.CITYGATE_HOME)
 UNSAFE_AND_QUICK = ("fsync=off", "synchronous_commit=off", "full_page_writes=off", "shared_buffers=64MB")
 TEMPLATE_SECONDS = 3600
+
+
+def pytest_sessionstart():
+    interrupt_on_signals()  # or a run ended by SIGTERM would leave its database running
 
 
 def install_tariffs(**_):
