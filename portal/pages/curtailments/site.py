@@ -63,15 +63,16 @@ class SitePage(OrderPage):
     def get_blocks(self) -> list[Block]:
         row, clock = self.row, self.row.clock
         limits = [
+            Column("Allowed", "allowed_dk", dk, unit=A_DAY),
             Column("From", lambda it: when(it.from_at, clock)),
             Column("Until", lambda it: when(it.until_at, clock) if it.until_at else "further notice"),
-            Column("Allowed", "allowed_dk", dk, unit=A_DAY),
         ]
         burning = "Unknown: no fresh hourly read" if row.current else None
         if row.burn_dk is not None:
             burning = f"{dk(row.burn_dk)} {A_DAY}, in the hour to {when(row.read_until, clock)}"
         facts = [
             ("Burning above firm", burning),
+            ("Allowed above firm", f"{dk(row.current.allowed_dk)} {A_DAY}" if row.current else "No limit"),
             ("Firm gas, never cut", f"{dk(row.firm_dk)} {A_DAY}"),
             ("Notified", reach_badge(row.reach)),
             ("Acknowledged", answer_badge(row.notice)),
