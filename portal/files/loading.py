@@ -109,8 +109,8 @@ class Doubts:
 
 
 def _names(row: Any, *, keys_only: bool = False) -> set[str]:
-    fields = ("agreement", "meter") if keys_only else dir(row)
-    values = (getattr(row, name, None) for name in fields if not name.startswith("_"))
+    fields = ("agreement", "meter") if keys_only else getattr(row, "__dataclass_fields__", ())
+    values = (getattr(row, name, None) for name in fields)
     return {value.casefold() for value in values if isinstance(value, str) and value}
 
 

@@ -100,7 +100,7 @@ def finish_load(actor: Actor, load: Load, header: str = "") -> None:
         return
     if header and load.options.get("columns"):
         ColumnChoice.objects.update_or_create(
-            organization_id=actor.organization_id,
+            organization=load.organization,
             kind=load.kind,
             header=header,
             defaults={"columns": load.options["columns"]},

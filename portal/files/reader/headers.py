@@ -36,6 +36,7 @@ Remembered = Mapping[str, Mapping[str, str]]  # a header's fingerprint to the co
 @dataclass(frozen=True, slots=True)
 class Heading:
     text: str
+    spoken: str  # its words, in lower case
     key: str  # its letters and digits
     bare: str  # the same without brackets, unit and zone
     unit: str | None
@@ -49,7 +50,7 @@ def heading(text: str) -> Heading:
     bare = ANY_UNIT.sub("", words(ZONE.sub("", BRACKETS.sub("", spaced))))
     bare = re.sub(r"\b(in|local|usd|per (day)?)\s*$", "", bare)
     zone = ZONE.search(spaced)
-    return Heading(" ".join(text.split()), key(text), key(bare), unit, zone[0] if zone else None)
+    return Heading(" ".join(text.split()), words(text), key(text), key(bare), unit, zone[0] if zone else None)
 
 
 def key(text: str) -> str:
@@ -69,7 +70,7 @@ def rank(column: Column, head: Heading) -> int | None:
         return ranks[head.key]
     if column.name not in DOLLARS and MONEY.search(head.text):
         return None
-    spoken = words(head.text)
+    spoken = head.spoken
     if column.type in (Type.TIME, Type.STAMP) and ENDING.search(spoken):
         return BY_SENSE if column.name == "end" else None
     if head.bare in ranks:
@@ -132,8 +133,8 @@ def find_header(
         return best
     widths = Counter(_filled(row) for _, row in top if _filled(row) > 1)
     usual = widths.most_common(1)[0][0] if widths else 1
-    index = next((index for index, row in top if usual <= _filled(row) <= limits.COLUMNS), None)
-    return None if index is None else _match(rows, index, layouts[0], options, remembered)
+    likely = next((index for index, row in top if usual <= _filled(row) <= limits.COLUMNS), None)
+    return None if likely is None else _match(rows, likely, layouts[0], options, remembered)
 
 
 def _filled(row: Sequence[str]) -> int:

@@ -106,7 +106,7 @@ class Templates(Page):
 
     def get_blocks(self) -> list[Block]:
         return [
-            self.card(kind, layout) for kind in kinds_for(self.actor) for layout in kind.layouts or [None]
+            self.card(kind, layout) for kind in kinds_for(self.actor) for layout in kind.layouts or (None,)
         ]
 
     def card(self, kind: kit.Kind, layout: kit.Layout | None) -> Card:

@@ -197,6 +197,11 @@ def test_refusals(text, cause):
     assert cause in problem("reads", lines(text), meter="M").message
 
 
+def test_hour_numbers_among_dates_are_reported():
+    found = reading("reads", lines(f"Hour,{U}|2025-01-01 09:00,5|10,6"), meter="M")
+    assert [(each.row, each.message) for each in found.problems] == [(3, "This needs a date.")]
+
+
 def test_estimates_and_uncorrected_volumes():
     marked = reads(f"Date,{U},Notes|1/1/2025,5,|1/2/2025,6,* This data was estimated")
     assert [row.estimated for row in marked] == [False, True]

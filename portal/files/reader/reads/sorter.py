@@ -132,7 +132,8 @@ class Sorter:
         other = [
             day + (length - 1) * step for day, length in zip(known, self.table.columns["days"], strict=True)
         ]
-        self._periods(*((known, other) if forward else (other, known)), times)
+        begins, ends = (known, other) if forward else (other, known)
+        self._periods(begins, ends, times)
 
     def _periods(self, begins: list[date], ends: list[date], times: Times) -> None:
         if times.key(times.start_day) != "begin" or times.key(times.end_day) != "end":

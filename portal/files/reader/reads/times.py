@@ -104,7 +104,7 @@ def find_times(table: Table) -> Times:
         _require(table, name, distinct[name], dated, "This needs a date.")
     for name in filter(None, (times.start_clock, times.end_clock)):
         _require(table, name, distinct[name], lambda value: True, "")
-        if any(isinstance(value, int) for value in distinct[name]):
+        if any(isinstance(value, int) for value in distinct[name].intersection(table.columns[name])):
             _number_hours(times, name)
     return times
 
