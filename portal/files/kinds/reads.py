@@ -38,7 +38,8 @@ ANY_COLUMNS = [
         "When an hour, a day or a period starts.",
         "start date time, start date, interval start, interval start time, period start, "
         "billing period start, bill start date, service from, interval beginning, date time, timestamp, "
-        "date and time, read date time, date hour",
+        "date and time, read date time, date hour, bill start, service start, "
+        "billing period, bill period, service period, service dates",
     ),
     optional("begin", Type.TIME, "A billing period's first day."),
     optional(
@@ -52,7 +53,7 @@ ANY_COLUMNS = [
         Type.TIME,
         "A billing period's last day, or when an hour ends.",
         "end date time, end date, interval end, interval end time, period end, billing period end, "
-        "bill end date, service to, interval ending, period ending",
+        "bill end date, service to, bill end, service end, interval ending, period ending",
     ),
     optional(
         "end_time",

@@ -12,7 +12,9 @@ LABEL = r"((grand|sub)[- ]?)?totals?|sum|average|avg|mean|minimum|maximum|count"
 TOTAL = re.compile(rf"\W*({LABEL})\W*", re.I)
 TOTAL_OF = re.compile(rf"\W*({LABEL})\b.*|.*\b(sub)?totals?\W*", re.I)
 FOOTNOTE = re.compile(
-    r"[*#†©`]|(data )?(sources?|notes?|disclaimer)\b|end of|(generated|exported|printed)\b", re.I
+    r"[*#†©`]|(data )?(sources?|notes?|disclaimer)\b|end of|(generated|exported|printed)\b"
+    r"|(next )?release date|\S{1,3} = ",
+    re.I,
 )
 RULE = re.compile(r"[-=_:\s\0]*")
 

@@ -169,6 +169,7 @@ def _match(
     free = [column for column in layout.columns if column.name not in chosen]
     _place_by_name(header, free, unit_spelled(options.unit))
     _place_by_elimination(header, free)
+    _place_single_days(header, free)
     present = {*header.places, *options.values}
     header.missing = [column for column in layout.columns if column.required and column.name not in present]
     for names in layout.one_of:
@@ -222,6 +223,16 @@ def _place_by_name(header: Header, columns: list[Column], unit: str | None) -> N
             if same == [fit, liking, order] and other not in header.places.values():
                 both = " and ".join(quoted(header.headings[each].text) for each in (place, other))
                 header.doubts.append(f"Both {both} could be {name}. Choose one.")
+
+
+def _place_single_days(header: Header, columns: list[Column]) -> None:
+    """Where rows begin and end, a file with one date on each row lists single days."""
+    ends = [column.name for column in columns if column.required and column.name in ("begin", "end")]
+    if len(ends) == 2 and header.places.keys().isdisjoint(ends):
+        days = [place for place, head in enumerate(header.headings) if head.bare in _ranks("gas_day", ())]
+        if len(days) == 1:
+            header.places |= dict.fromkeys(ends, days[0])
+            header.guessed += ends
 
 
 def _place_by_elimination(header: Header, columns: list[Column]) -> None:

@@ -1,5 +1,6 @@
 """A sheet's data as typed columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -17,6 +18,8 @@ from portal.files.reader.names import PER_DK, USUAL_NAMES
 from portal.files.reader.units import unit_spelled, words
 
 Cells = dict[str, list[str]]
+
+RANGE = re.compile(r"(?<=[0-9]) (?:-|–|to) (?=.{0,12}[/, -][0-9]{2,4}\b)")
 
 BLANK = "There is no value here. Fill it in, or remove the row."
 BLANK_NUMBER = "There is no number here, and a blank is never taken as 0. Fill it in, or remove the row."
@@ -65,6 +68,7 @@ def read_table(
     rows, table.numbers = data_rows(sheet, header, notes, problems)
     cells = {name: [row[place] for row in rows] for name, place in header.places.items()}
     _join_split_dates(table, rows, cells)
+    _split_ranges(table, cells)
     _supply(table, sheet, cells)
     _note_columns(table)
     columns = [column for column in header.layout.columns if column.name in cells]
@@ -101,6 +105,14 @@ def _join_split_dates(table: Table, rows: list[list[str]], cells: Cells) -> None
             del cells[name], header.places[name]
 
 
+def _split_ranges(table: Table, cells: Cells) -> None:
+    """A billing period in one cell, as in 1/15/2025 - 2/13/2025."""
+    starts = cells.get("start")
+    if table.header.layout.one_of and starts and "end" not in cells and RANGE.search(starts[0]):
+        parts = [(*RANGE.split(text, 1), "") for text in starts]
+        cells["start"], cells["end"] = [part[0] for part in parts], [part[1] for part in parts]
+
+
 def _supply(table: Table, sheet: Sheet, cells: Cells) -> None:
     """Fills the columns that the file lacks from the options, or from a line above the header."""
     for column in table.header.layout.columns:
@@ -111,6 +123,9 @@ def _supply(table: Table, sheet: Sheet, cells: Cells) -> None:
         if name in cells and (not given or any(cell.strip() for cell in cells[name])):
             same = unit_spelled if name == "unit" else key
             if given and {same(cell) for cell in set(cells[name])} != {same(given)}:
+                if name == "series" and len(set(cells[name])) == 1:  # a publisher's own code for it
+                    message = f"The file calls this series {quoted(cells[name][0])}. To use {quoted(given)}"
+                    raise Unreadable(f"{message}, leave that column out.", None, table.title(name), "columns")
                 table.note(f"The file has its own {name} column, so {quoted(given)} was not used.", "columns")
             continue
         if not given and column.option and name not in table.options.columns:

@@ -23,6 +23,7 @@ MARKS = (
 )
 SEPARATORS = "\t;|, "
 HEAD_CHARACTERS = 200_000
+LINE_END = re.compile("[\r\n]")
 
 # Any bytes decode as Windows-1252. Another code page shows as runs of accents, or as symbols inside words.
 NOT_WESTERN = re.compile(
@@ -73,14 +74,19 @@ def split(text: str, judge: Callable[[Rows], tuple[bool, int]]) -> tuple[Rows, s
     """The rows and their separator: the one under which `judge` finds the best header."""
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise limits.past(f"{limits.ROWS:,} rows")
+    most = limits.LINE_CHARACTERS
+    if not all(LINE_END.search(text, start, start + most) for start in range(0, len(text) - most, most)):
+        raise Unreadable(f"A line is longer than the limit of {most:,} characters, so this is not a table.")
     head = text[:HEAD_CHARACTERS]
+    lines = [line for line in head.splitlines()[: limits.ROWS_ABOVE_HEADER] if line.strip()]
+    unmarked = 2 * sum(not re.search("[\t;|,]", line) for line in lines) > len(lines)
 
     def merit(separator: str) -> tuple[bool, int, int]:
         rows: Rows = []
         with suppress(csv.Error):
             rows.extend(islice(_reader(head, separator, strict=False), limits.ROWS_ABOVE_HEADER + 20))
         complete, matched = judge(rows)
-        if separator == " " and not complete:
+        if separator == " " and not (complete and unmarked):
             return False, -1, 0
         widths = Counter(len(row) for row in rows if len(row) > 1)
         return complete, 0 if separator == " " else matched, max(widths.values(), default=0)

@@ -61,6 +61,8 @@ def test_days(text):
         f"Date,Time,{U}|1/1/2025,9:00 AM,5|1/1/2025,10 a.m.,6",
         f"Date,Start Time,End Time,{U}|1/1/2025,09:00,09:59,5|1/1/2025,10:00,10:59,6",
         f"Date,Hour Ending,{U}|1/1/2025,10,5|1/1/2025,11,6",
+        f"Timestamp,{U},Quality|1/1/2025 9:00,5,Good|1/1/2025 10:00,6,Good|1/1/2025 11:00,0,Bad",
+        f"Timestamp,{U}|1/1/2025 - 9:00,5|1/1/2025 - 10:00,6",
         f"Hour Ending,{U}|1/1/2025 10:00,5|1/1/2025 11:00,6",
         f"Timestamp (hour ending),{U}|1/1/2025 10:00,5|1/1/2025 11:00,6",
         f"Date/Time Hour Ending,{U}|1/1/2025 10:00,5|1/1/2025 11:00,6",
@@ -86,6 +88,8 @@ def test_hours(text):
         "Gas,1/1/25,1/31/25,5,$9|Gas,2/1/25,2/28/25,6,$9",
         f"From,To,{U}|1/1/2025,2/1/2025,5|2/1/2025,3/1/2025,6",
         f"End Date,Days In Bill,Meter Read,{U}|1/31/2025,31,900,5|2/28/2025,28,906,6",
+        "Billing Period,Therms|1/1/2025 - 1/31/2025,5|2/1/2025 - 2/28/2025,6",
+        "Bill Start,Bill End,Therms Used|1/1/2025,1/31/2025,5|2/1/2025,2/28/2025,6",
         f"Month,{U}|Jan-25,5|Feb-25,6",
         green_button([(1735689600, 31 * 86400 + 3600, 5000), (1738368000, 28 * 86400 - 3600, 6000)]),
     ],
@@ -195,6 +199,17 @@ def test_ccf_is_never_taken_for_therms():
 )
 def test_refusals(text, cause):
     assert cause in problem("reads", lines(text), meter="M").message
+
+
+def test_times_that_run_to_24_00_are_ends():
+    found = reads(f"Date,Time,{U}|1/1/2025,23:00,1|1/1/2025,24:00,1")
+    assert [row.start for row in found] == [central("2025-01-01 22:00"), central("2025-01-01 23:00")]
+
+
+def test_a_volume_that_only_rises_is_not_taken_for_use():
+    text = "Timestamp,Corrected Volume (Ccf)|" + "|".join(f"1/1/2025 {n}:00,{85100 + n}" for n in range(12))
+    assert "only rise" in problem("reads", lines(text), meter="M").message
+    assert reads(text, columns={"register": "2"})[9] == DialRow("M", NINE, 85109, "Ccf")
 
 
 def test_hour_numbers_among_dates_are_reported():

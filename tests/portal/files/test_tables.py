@@ -153,13 +153,24 @@ def test_a_workbooks_own_numbers_are_never_ambiguous():
         "observation_date,DGAS\n2025-01-01,3.5\n2025-01-02,.\n2025-01-03,\n",
         "Spot price\n10:15:00 GMT\nWeek of,Hub Spot Price Dollars per Million Btu\n01/1/2025,3.5\n",
         "Title:  Spot price\n\nDATE        VALUE\n2025-01-01   3.5\n",
-        "Month,Price\nJan 2025,3.5\n",
+        "Month,Price\nJan 2025,3.5\nDec 2024,NA\n- = No Data; NA = Not Available\nRelease Date: 1/31/2025\n",
         "Year,Month,Value\n2025,January,3.5\n",
         "Period;Price ($/MMBtu)\n2025M01;3,500\n",
     ],
 )
 def test_publishers_prices(content):
     assert values("prices", content, series="s") == [("s", date(2025, 1, 1), Decimal("3.5"))]
+
+
+def test_a_publishers_series_code_is_not_stored_in_place_of_the_senders():
+    text = "period,series,value\n2025-01-03,RNGWHHD,3.4\n"
+    assert "RNGWHHD" in problem("prices", text, series="s").message
+    assert rows("prices", text, series="s", columns={"series": ""})[0].series == "s"
+
+
+def test_nominations_listed_a_day_at_a_time():
+    (row,) = rows("nominations", "Contract,Gas Day,Nomination (Dth)\nA1,1/15/2025,100\n")
+    assert row.begin == row.end == date(2025, 1, 15)
 
 
 def test_prices_in_another_unit_are_refused():
@@ -208,7 +219,8 @@ def test_a_workbooks_error_cell_is_not_a_blank():
     ("content", "cause"),
     [
         (HEAD + "\n" * limits.ROWS, "2,000,000 rows"),
-        (HEAD + "," * limits.CELLS, "12,000,000 cells"),
+        (HEAD + ("," * 1000 + "\n") * 12_000, "12,000,000 cells"),
+        (HEAD + "," * 600_000, "A line is longer"),
         (f"{HEAD}{'x' * 200_000},2025-01-01,1\n", "longer than the limit"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
         ("<a>" * 100, "nests deeper"),

@@ -10,9 +10,12 @@ from portal.files.reader.table import BLANK_NUMBER, Table
 from portal.files.reader.units import OURS, unit_spelled
 from transport.metering.units import UNITS
 
+VAGUE = re.compile(r"vol|value|total", re.I)
+
 
 def sort_reads(table: Table, clocks_of: ClocksOf) -> list[Batch]:
     _keep_gas(table)
+    _keep_good(table)
     chosen = table.header.chosen.get("register")
     figure = "register" if chosen or "quantity" not in table.columns else "quantity"
     table.columns.pop("register" if figure == "quantity" else "quantity", None)
@@ -21,6 +24,7 @@ def sort_reads(table: Table, clocks_of: ClocksOf) -> list[Batch]:
     _settle_extras(table, figure)
     if not table.numbers:
         return []
+    _refuse_running_total(table, figure)
     sorter = Sorter(table, figure, clocks_of)
     if figure == "quantity" and table.columns.keys().isdisjoint((*STARTS, *ENDS)):
         sorter.months()
@@ -39,6 +43,26 @@ def _keep_gas(table: Table) -> None:
             )
         table.note(f"Left out as not gas: {rows_named([table.numbers[index] for index in indexes])}.")
         table.drop(set(indexes))
+
+
+def _keep_good(table: Table) -> None:
+    """A control system fills a lost reading with 0, or the one before, and marks its quality bad."""
+    marks = table.columns.get("estimated", ())
+    bad = {mark for mark in set(marks) if mark and re.match(r"(bad|invalid|missing|no data)\b", mark, re.I)}
+    if indexes := [index for index, mark in enumerate(marks) if mark in bad]:
+        table.note(f"Left out as marked bad: {rows_named([table.numbers[index] for index in indexes])}.")
+        table.drop(set(indexes))
+
+
+def _refuse_running_total(table: Table, figure: str) -> None:
+    """Correctors head a cumulative register Volume, just as they do an hour's use."""
+    if figure != "quantity" or figure in table.header.chosen or not VAGUE.search(table.title(figure)):
+        return
+    values = table.columns[figure]
+    in_order = sorted(values)
+    if len(set(values)) >= 12 and values in (in_order, in_order[::-1]):
+        message = "These figures only rise, like a dial's. Choose this column as register, or as quantity."
+        raise Unreadable(message, column=table.title(figure), option="columns")
 
 
 def _settle_units(table: Table, figure: str) -> None:

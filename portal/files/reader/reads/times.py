@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, tzinfo
 from typing import Any
 
-from portal.files.reader.dates import Stamp, parse_zone
+from portal.files.reader.dates import DAY_SECONDS, Stamp, parse_zone
 from portal.files.reader.findings import Unreadable, quoted
 from portal.files.reader.reads.clocks import Moment
 from portal.files.reader.table import BLANK, Table
@@ -106,7 +106,17 @@ def find_times(table: Table) -> Times:
         _require(table, name, distinct[name], lambda value: True, "")
         if any(isinstance(value, int) for value in distinct[name].intersection(table.columns[name])):
             _number_hours(times, name)
+    _notice_24_00(times)
     return times
+
+
+def _notice_24_00(times: Times) -> None:
+    """No hour begins at 24:00, so a file that has it and no 00:00 stamps the ends."""
+    if times.start_clock and not times.end_clock and "register" not in times.table.columns:
+        seconds = {stamp.seconds or 0 for stamp in set(times.table.columns[times.start_clock])}
+        if DAY_SECONDS in seconds and 0 not in seconds:
+            times.table.note("Times run to 24:00, so each was read as the end of its interval.")
+            times.start_clock, times.end_clock = None, times.start_clock
 
 
 def _require(table: Table, name: str, distinct: set[Any], test: Any, fault: str) -> None:
