@@ -108,6 +108,16 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Round',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.TextField(unique=True)),
+                ('started_at', models.DateTimeField()),
+                ('done_through', models.BigIntegerField(default=0)),
+                ('finished_at', models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name='SentFile',
             fields=[
                 ('sha256', models.TextField(primary_key=True, serialize=False)),
@@ -119,6 +129,16 @@ class Migration(migrations.Migration):
             name='Tariff',
             fields=[
                 ('code', models.TextField(primary_key=True, serialize=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='KeptForecast',
+            fields=[
+                ('agreement', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to='transport.agreement')),
+                ('made_at', models.DateTimeField()),
+                ('basis', models.TextField()),
+                ('oldest_read', models.DateField()),
+                ('forecast', models.TextField()),
             ],
         ),
         migrations.CreateModel(
@@ -226,6 +246,22 @@ class Migration(migrations.Migration):
                 ('detail', models.TextField()),
                 ('delivery', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='attempts', to='transport.delivery')),
             ],
+        ),
+        migrations.CreateModel(
+            name='ForecastWeather',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('community', models.TextField()),
+                ('day', models.DateField()),
+                ('high', models.DecimalField(decimal_places=2, max_digits=5)),
+                ('low', models.DecimalField(decimal_places=2, max_digits=5)),
+            ],
+            options={
+                'indexes': [models.Index(fields=['day'], name='forecast_weather_days')],
+                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='forecast_weather_one_a_day')],
+            },
         ),
         migrations.CreateModel(
             name='Meter',
@@ -386,6 +422,20 @@ class Migration(migrations.Migration):
             model_name='notice',
             name='answerer',
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization'),
+        ),
+        migrations.CreateModel(
+            name='Mandate',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('least_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('most_dk', models.DecimalField(decimal_places=1, max_digits=13)),
+                ('started_at', models.DateTimeField()),
+                ('done_through', models.DateField(null=True)),
+                ('stopped_at', models.DateTimeField(null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.agreement')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('organization', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='transport.organization')),
+            ],
         ),
         migrations.AddField(
             model_name='contact',
@@ -989,6 +1039,14 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='notice',
             index=models.Index(condition=models.Q(('escalates_at__isnull', False)), fields=['escalates_at'], name='notice_escalating'),
+        ),
+        migrations.AddConstraint(
+            model_name='mandate',
+            constraint=models.UniqueConstraint(condition=models.Q(('stopped_at', None)), fields=('agreement',), name='one_mandate'),
+        ),
+        migrations.AddConstraint(
+            model_name='mandate',
+            constraint=models.CheckConstraint(condition=models.Q(('least_dk__gte', 0), ('most_dk__gte', models.F('least_dk'))), name='mandate_limits_in_order'),
         ),
         migrations.AddConstraint(
             model_name='columnchoice',

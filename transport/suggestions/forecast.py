@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,15 +24,13 @@ WEEKS = 16
 SPEEDS = (0.9, 0.7, 0.4)  # how much of each day's surprise a level takes in
 MEMORY = 0.97  # of a speed's past errors, each day
 WEEK_MEMORY = 0.9  # of a weekday's past ratios, each week
-LEAST_DAYS = 3  # fewer reads give no forecast
-SURE_DAYS = 14  # fewer give a rough one
+SURE_DAYS = 14  # fewer reads give a rough forecast
 STALE_DAYS = 7  # and so does a newest read older than this
 YEAR = timedelta(weeks=52)
 SEASON_REACH = timedelta(days=10)
 
 
-@dataclass(frozen=True, slots=True)
-class DayForecast:
+class DayForecast(NamedTuple):
     dk: Decimal
     weekday: Decimal  # factors on the level; on a holiday, the first is the holiday's
     season: Decimal
@@ -45,6 +44,7 @@ class Forecast:
     level: Decimal
     typical_error: Decimal | None  # the recent mean miss two days ahead
     days_read: int
+    known_through: date
     newest_read: date
     shut_down: bool
     rough: bool  # it knows too little to be relied on
@@ -94,7 +94,7 @@ def forecast_use(
     forecasts: list[Forecast | None] = []
     for row, reads in enumerate(use):
         read = np.flatnonzero(~np.isnan(reads))
-        if len(read) < LEAST_DAYS:
+        if not len(read):
             forecasts.append(None)
             continue
         figures = zip(ahead, *(part[row].tolist() for part in (dk, weekday, season, weather)), strict=True)
@@ -108,7 +108,9 @@ def forecast_use(
         rough = len(read) < SURE_DAYS or (known_through - newest).days > STALE_DAYS
         error = _dk_or_none(levels.error[row])
         forecasts.append(
-            Forecast(days, _dk(level[row]), error, len(read), newest, bool(shut_down[row]), rough)
+            Forecast(
+                days, _dk(level[row]), error, len(read), known_through, newest, bool(shut_down[row]), rough
+            )
         )
     return forecasts
 

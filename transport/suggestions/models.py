@@ -1,0 +1,64 @@
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+
+from transport.agreements.models import Agreement
+from transport.parties.models import User
+from transport.tables import DK, IN_FORCE, Fact
+
+
+class KeptForecast(models.Model):
+    """Derived, and used only while what it was made from still stands. Suggestions are never stored."""
+
+    agreement = models.OneToOneField(Agreement, models.CASCADE, primary_key=True, related_name="+")
+    made_at = models.DateTimeField()
+    basis = models.TextField()  # a digest
+    oldest_read = models.DateField()  # whoever may not see that far back may not see this
+    forecast = models.TextField()  # JSON
+
+
+class ForecastWeather(Fact):
+    """A high and low expected for a day, in °F. Only forecasts of use read it, never a statement."""
+
+    community = models.TextField()
+    day = models.DateField()
+    high = models.DecimalField(max_digits=5, decimal_places=2)
+    low = models.DecimalField(max_digits=5, decimal_places=2)
+
+    class Meta:
+        indexes = [models.Index(fields=["day"], name="forecast_weather_days")]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("community"), "day", condition=IN_FORCE, name="forecast_weather_one_a_day"
+            )
+        ]
+
+
+class Mandate(models.Model):
+    """A user's standing instruction to nominate an agreement's suggestions in their name."""
+
+    agreement = models.ForeignKey(Agreement, models.PROTECT, related_name="+")
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    organization = models.ForeignKey("transport.Organization", models.PROTECT, related_name="+")
+    least_dk = models.DecimalField(**DK)
+    most_dk = models.DecimalField(**DK)
+    started_at = models.DateTimeField()
+    done_through = models.DateField(null=True)  # the last gas day that it has dealt with
+    stopped_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["agreement"], condition=Q(stopped_at=None), name="one_mandate"),
+            models.CheckConstraint(
+                condition=Q(least_dk__gte=0, most_dk__gte=F("least_dk")), name="mandate_limits_in_order"
+            ),
+        ]
+
+
+class Round(models.Model):
+    """One pass over every agreement's forecast. A pass that was cut short goes on from where it stopped."""
+
+    key = models.TextField(unique=True)
+    started_at = models.DateTimeField()
+    done_through = models.BigIntegerField(default=0)  # an agreement's id
+    finished_at = models.DateTimeField(null=True)
