@@ -23,7 +23,7 @@ from portal.stack.schema import prepare_database
 
 NEED_NO_DATABASE = {
     *("help", "version", "--version", "check", "diffsettings", "makemigrations", "spectacular"),
-    *("collectstatic", "findstatic", "sendtestemail"),
+    *("collectstatic", "findstatic", "sendtestemail", "backtest"),
 }
 TAKE_THE_DATABASE_AS_IT_IS = {"backup", "restore", "showmigrations", "sqlmigrate", "dbshell"}
 
