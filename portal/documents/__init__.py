@@ -1,0 +1,1 @@
+"""An issued statement as a file."""
