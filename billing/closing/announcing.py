@@ -4,15 +4,15 @@ from datetime import datetime
 from django.db.models import Max, OuterRef, Subquery, Value
 from django.db.models.functions import Coalesce
 
-from billing.closing.models import Closing
-from transport.agreements.models import Appointment
-from transport.gas_day import LATEST_DAY
-from transport.tables import IN_FORCE
 from billing.charges.wording import dollars
+from billing.closing.models import Closing
 from billing.issued.models import Statement
 from transport.actors import Actor, Role
+from transport.agreements.models import Appointment
 from transport.audit.operations import Event, audit
+from transport.gas_day import LATEST_DAY
 from transport.notices.operations import Message, notify
+from transport.tables import IN_FORCE
 
 
 def announce(actor: Actor, at: datetime, statements: Sequence[Statement]) -> None:

@@ -1,4 +1,4 @@
-"""Issues a batch of agreements: settle them as for the preview, then bill what differs from what was billed."""
+"""Issues a batch of agreements: settles them as for the preview, then bills the difference."""
 
 import json
 from collections import defaultdict

@@ -83,7 +83,9 @@ def issue_month(
     return closing
 
 
-def finish_closing(closing: Closing, at: datetime, progress: Callable[[int, int], None] | None = None) -> None:
+def finish_closing(
+    closing: Closing, at: datetime, progress: Callable[[int, int], None] | None = None
+) -> None:
     batch_ids = list(closing.batches.order_by("pk").values_list("pk", flat=True))
     for done, batch_id in enumerate(batch_ids, 1):
         issue_batch(at, batch_id)
@@ -126,7 +128,11 @@ def _issue_apart(closing: Closing, at: datetime, agreement_ids: Sequence[int]) -
             log.exception("Agreement with id %s could not be issued for %s", *agreement_ids, closing.month)
             return Issued(blocked={agreement_ids[0]: [FAULT]})
     middle = len(agreement_ids) // 2
-    first, second = (_issue_apart(closing, at, half) for half in (agreement_ids[:middle], agreement_ids[middle:]))
+    first, second = (
+        _issue_apart(closing, at, half) for half in (agreement_ids[:middle], agreement_ids[middle:])
+    )
     return Issued(
-        first.statements + second.statements, first.unchanged + second.unchanged, first.blocked | second.blocked
+        first.statements + second.statements,
+        first.unchanged + second.unchanged,
+        first.blocked | second.blocked,
     )

@@ -82,7 +82,9 @@ def open_dispute(
         raise Refusal(f"At most {dollars(most)} of this can be in dispute.", field="amount")
     lock(f"disputes of {number}")
     if statement.disputes.filter(status=Dispute.Status.OPEN, line=line, gas_day=gas_day).exists():
-        raise Refusal(f"{subject} is in dispute already.", field="line" if line else "gas_day", code="conflict")
+        raise Refusal(
+            f"{subject} is in dispute already.", field="line" if line else "gas_day", code="conflict"
+        )
     dispute = Dispute.objects.create(
         statement=statement,
         line=line,

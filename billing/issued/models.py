@@ -62,7 +62,8 @@ class Statement(models.Model):
                     END IF;
                     IF NEW.total - NEW.amount IS DISTINCT FROM (CASE WHEN NEW.revision = 0 THEN 0 ELSE (
                         SELECT total FROM billing_statement
-                        WHERE (month, agreement_id, revision) = (NEW.month, NEW.agreement_id, NEW.revision - 1)
+                        WHERE month = NEW.month AND agreement_id = NEW.agreement_id
+                            AND revision = NEW.revision - 1
                     ) END) THEN
                         RAISE check_violation USING MESSAGE = 'A correction must bill the difference';
                     END IF;

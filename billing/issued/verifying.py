@@ -47,7 +47,10 @@ def verify_statements(month: date | None = None) -> Iterator[Checked]:
 
 def _recomputed(statement: Statement, entries: Sequence[rules.Entry]) -> Iterator[str]:
     issued = rules.standing(entries)
-    if (rules.total_of(issued), rules.total_of(rules.billing(entries))) != (statement.total, statement.amount):
+    if (rules.total_of(issued), rules.total_of(rules.billing(entries))) != (
+        statement.total,
+        statement.amount,
+    ):
         yield "Its lines do not add up to its total."
     try:
         inputs = inputs_of(statement)

@@ -1,6 +1,9 @@
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.db.models.functions.text
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -10,6 +13,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ('transport', '0001_initial'),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -51,6 +55,17 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Closing',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.DateField(db_index=True)),
+                ('started_at', models.DateTimeField()),
+                ('started_by', models.TextField()),
+                ('via', models.TextField()),
+                ('user', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+        ),
+        migrations.CreateModel(
             name='Draft',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -72,6 +87,9 @@ class Migration(migrations.Migration):
                 ('days_fingerprint', models.TextField(db_default='')),
                 ('changed_at', models.DateTimeField()),
                 ('settled_at', models.DateTimeField()),
+                ('issued_total', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('issued_fingerprint', models.TextField(db_default='')),
+                ('out_of_date_at', models.DateTimeField(null=True)),
                 ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='drafts', to='transport.agreement')),
             ],
         ),
@@ -194,6 +212,70 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Statement',
+            fields=[
+                ('number', models.BigIntegerField(primary_key=True, serialize=False)),
+                ('month', models.DateField()),
+                ('revision', models.PositiveIntegerField()),
+                ('first_day', models.DateField()),
+                ('last_day', models.DateField()),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('total', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('line_count', models.PositiveIntegerField()),
+                ('issued_at', models.DateTimeField()),
+                ('issued_on', models.DateField()),
+                ('issued_by', models.TextField()),
+                ('due_on', models.DateField()),
+                ('found_on', models.DateField(null=True)),
+                ('causes', django.contrib.postgres.fields.ArrayField(base_field=models.TextField(), size=None)),
+                ('heading', models.JSONField()),
+                ('account', models.JSONField()),
+                ('snapshot', models.JSONField(null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='statements', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Dispute',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('line', models.PositiveIntegerField(null=True)),
+                ('gas_day', models.DateField(null=True)),
+                ('subject', models.TextField()),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('reason', models.TextField()),
+                ('opened_at', models.DateTimeField()),
+                ('opened_by', models.TextField()),
+                ('status', models.TextField(choices=[('open', 'Open'), ('upheld', 'Upheld'), ('declined', 'Declined'), ('withdrawn', 'Withdrawn')], default='open')),
+                ('answer', models.TextField(blank=True, default='')),
+                ('closed_at', models.DateTimeField(null=True)),
+                ('closed_by', models.TextField(blank=True, default='')),
+                ('complaint', models.TextField(blank=True, default='')),
+                ('complaint_at', models.DateTimeField(null=True)),
+                ('complaint_ended_at', models.DateTimeField(null=True)),
+                ('statement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='disputes', to='billing.statement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='StatementLine',
+            fields=[
+                ('position', models.PositiveIntegerField()),
+                ('charge', models.TextField()),
+                ('label', models.TextField()),
+                ('dk', models.DecimalField(decimal_places=6, max_digits=19, null=True)),
+                ('price', models.DecimalField(decimal_places=12, max_digits=24, null=True)),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('working', models.TextField()),
+                ('formula', models.TextField()),
+                ('cite', models.TextField()),
+                ('tier', models.TextField(blank=True)),
+                ('won', models.TextField(blank=True)),
+                ('estimated', models.BooleanField()),
+                ('pk', models.CompositePrimaryKey('statement', 'position', blank=True, editable=False, primary_key=True, serialize=False)),
+                ('effect', models.TextField(choices=[('billed', 'Billed'), ('reversed', 'Reversed'), ('kept', 'Kept')])),
+                ('statement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='billing.statement')),
+            ],
+        ),
+        migrations.CreateModel(
             name='ChargeWaiver',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -209,9 +291,30 @@ class Migration(migrations.Migration):
                 'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('month', 'agreement', 'charge'), name='charge_waived_once')],
             },
         ),
+        migrations.CreateModel(
+            name='ClosingBatch',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('agreement_ids', django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None)),
+                ('done_at', models.DateTimeField(null=True)),
+                ('statements', models.PositiveIntegerField(default=0)),
+                ('corrections', models.PositiveIntegerField(default=0)),
+                ('unchanged', models.PositiveIntegerField(default=0)),
+                ('amount', models.DecimalField(decimal_places=2, default=0, max_digits=15)),
+                ('blocked', models.JSONField(default=list)),
+                ('closing', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='batches', to='billing.closing')),
+            ],
+            options={
+                'indexes': [models.Index(condition=models.Q(('done_at', None)), fields=['closing'], name='waiting_closings')],
+            },
+        ),
         migrations.AddIndex(
             model_name='draft',
             index=models.Index(condition=models.Q(('status', 'failed')), fields=['month'], name='failed_drafts'),
+        ),
+        migrations.AddIndex(
+            model_name='draft',
+            index=models.Index(condition=models.Q(('out_of_date_at__isnull', False)), fields=['month'], name='out_of_date_drafts'),
         ),
         migrations.AddConstraint(
             model_name='draft',
@@ -240,5 +343,45 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='sharewaiver',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('charge', 'agreement'), name='share_waived_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='statement',
+            constraint=models.UniqueConstraint(fields=('month', 'agreement', 'revision'), name='one_statement_a_month'),
+        ),
+        migrations.AddConstraint(
+            model_name='statement',
+            constraint=models.CheckConstraint(condition=models.Q(('number__gt', 0)), name='statement_numbers_start_at_one'),
+        ),
+        migrations.AddIndex(
+            model_name='dispute',
+            index=models.Index(fields=['status'], name='disputes_by_status'),
+        ),
+        migrations.AddConstraint(
+            model_name='dispute',
+            constraint=models.CheckConstraint(condition=models.Q(('line__isnull', True), ('gas_day__isnull', True), _connector='XOR'), name='dispute_of_a_line_or_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='dispute',
+            constraint=models.CheckConstraint(condition=models.Q(('amount__gte', 0)), name='disputed_amount_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='dispute',
+            constraint=models.CheckConstraint(condition=models.Q(('status', 'open'), ('closed_at__isnull', False), _connector='XOR'), name='dispute_closed_with_a_time'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='statement',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='f6829da126f1a221fc76efc49da0e1026e30b5f0', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_c6d6f', table='billing_statement', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='statement',
+            trigger=pgtrigger.compiler.Trigger(name='whole_and_in_sequence', sql=pgtrigger.compiler.UpsertTriggerSql(constraint='CONSTRAINT', func="\n                    IF NEW.number > 1\n                        AND NOT EXISTS (SELECT FROM billing_statement WHERE number = NEW.number - 1) THEN\n                        RAISE check_violation USING MESSAGE = 'Statement numbers may have no gap';\n                    END IF;\n                    IF (NEW.line_count, NEW.amount, NEW.total) <> (\n                        SELECT count(*),\n                            coalesce(sum(amount) FILTER (WHERE effect <> 'kept'), 0),\n                            coalesce(sum(amount) FILTER (WHERE effect <> 'reversed'), 0)\n                        FROM billing_statementline WHERE statement_id = NEW.number\n                    ) THEN\n                        RAISE check_violation USING MESSAGE = 'A statement must add up to its lines';\n                    END IF;\n                    IF NEW.total - NEW.amount IS DISTINCT FROM (CASE WHEN NEW.revision = 0 THEN 0 ELSE (\n                        SELECT total FROM billing_statement\n                        WHERE month = NEW.month AND agreement_id = NEW.agreement_id\n                            AND revision = NEW.revision - 1\n                    ) END) THEN\n                        RAISE check_violation USING MESSAGE = 'A correction must bill the difference';\n                    END IF;\n                    RETURN NULL;\n                ", hash='52666c932ae4f5b245c7055dd12659fc674cf37f', operation='INSERT', pgid='pgtrigger_whole_and_in_sequence_f2d72', table='billing_statement', timing='DEFERRABLE INITIALLY DEFERRED', when='AFTER')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='statementline',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='27447029e44e196d21c1a23aea57f7572786c320', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_fdac1', table='billing_statementline', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='statementline',
+            trigger=pgtrigger.compiler.Trigger(name='no_added_line', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n                    IF NOT EXISTS (\n                        SELECT FROM billing_statement\n                        WHERE number = NEW.statement_id AND NEW.position BETWEEN 1 AND line_count\n                    ) THEN\n                        RAISE check_violation USING MESSAGE = 'No line can be added to an issued statement';\n                    END IF;\n                    RETURN NEW;\n                ", hash='3e3d25674c88375bf6a560d3905b0bdc081c52a9', operation='INSERT', pgid='pgtrigger_no_added_line_a69bd', table='billing_statementline', when='BEFORE')),
         ),
     ]

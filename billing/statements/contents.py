@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
 from typing import Any
 
@@ -17,6 +17,7 @@ from transport.balancing.models import DailyBalance
 from transport.balancing.rules import Position
 from transport.balancing.storing import COLUMNS, Row, balance_rows
 from transport.gas_day import Span
+from transport.quantities import plain
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +91,18 @@ class Contents:
 
 def as_line(row: ExplainedLine) -> Line:
     return Line._make(getattr(row, field) for field in Line._fields)
+
+
+def figures_of(line: Line) -> tuple[str, ...]:
+    """What makes two lines bill the same, to the places that are stored. Their wording may differ."""
+    sizes = ((line.dk, 6), (line.price, 12), (line.amount, 2))
+    return (
+        line.charge,
+        *(
+            "" if n is None else plain(n.quantize(Decimal(10) ** -places, ROUND_HALF_UP))
+            for n, places in sizes
+        ),
+    )
 
 
 def day_rows(agreement_id: int, inputs: MonthInputs, bill: Bill) -> list[Row]:

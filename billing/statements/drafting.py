@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from billing.charges.bill import Bill, Blocker, Line
 from billing.charges.engine import price_month
 from billing.charges.inputs import MonthInputs
 from billing.charges.wording import dates_text
-from billing.statements.contents import Explanation, day_rows, dump_blockers
+from billing.statements.contents import Explanation, day_rows, dump_blockers, figures_of
 from billing.statements.gathering import gather_inputs
 from billing.statements.models import Draft, DraftLine, Owed
 from transport.balancing.storing import store_balances
@@ -30,6 +31,7 @@ from transport.tables import copy_rows
 log = logging.getLogger(__name__)
 
 MOST_CAUSES = 20
+NO_SERVICE = Bill((), (), (), estimate=False)
 FAULT = Blocker("fault", "Citygate could not settle this month. The cause is in the server's log.")  # type: ignore[arg-type]
 
 
@@ -52,6 +54,9 @@ class _Held(NamedTuple):
     days_fingerprint: str
     changed_at: datetime
     settled_at: datetime
+    issued_total: Decimal | None
+    issued_fingerprint: str
+    out_of_date_at: datetime | None
 
 
 @transaction.atomic
@@ -61,7 +66,8 @@ def settle_agreements(
     """Stores each agreement's draft and days, and returns what they were made from.
 
     The drafts stay locked until the caller's transaction ends, and the facts are read after the lock, so an
-    older result cannot overwrite a newer one. An agreement with no completed day of service has no draft.
+    older result cannot overwrite a newer one. An agreement with no completed day of service has no draft,
+    unless its month was issued: that draft comes to nothing, so that a correction takes the statement back.
     `rebuild` writes even the rows that should be there already.
     """
     held = _lock(at, month, agreement_ids)
@@ -82,6 +88,23 @@ def _without_cycle_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def mark_issued(month: date, lines: Mapping[int, Sequence[Line]]) -> None:
+    """By agreement: its documents now add up to these lines. The caller holds the drafts' locks."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""UPDATE {Draft._meta.db_table}
+                SET issued_total = total, issued_fingerprint = issued.print, out_of_date_at = NULL,
+                    causes = '{{}}'
+                FROM unnest(%s::bigint[], %s::text[]) AS issued (agreement, print)
+                WHERE month = %s AND agreement_id = issued.agreement""",
+            [list(lines), [_figures_print(own) for own in lines.values()], month],
+        )
+
+
+def _figures_print(lines: Sequence[Line]) -> str:
+    return blake2b(repr(sorted(map(figures_of, lines))).encode(), digest_size=16).hexdigest()
 
 
 def _lock(at: datetime, month: date, agreement_ids: Collection[int]) -> dict[int, _Held]:
@@ -191,7 +214,12 @@ def _store(
             days[pk] = day_rows(pk, one.inputs, one.bill)
     day_prints = store_balances(month, days, {pk: draft.days_fingerprint for pk, draft in held.items()})
     drafts, lines, kept = [], [], set()
-    for pk, one in settled.items():
+    unserved = {
+        pk: Settled(draft.id, None, NO_SERVICE, [])
+        for pk, draft in held.items()
+        if draft.issued_fingerprint and pk not in settled
+    }
+    for pk, one in {**settled, **unserved}.items():
         was, own_lines = held[pk], one.bill.lines if one.bill else ()
         blockers = json.dumps(dump_blockers(one.blockers))
         fingerprint = blake2b(f"{own_lines}{blockers}".encode(), digest_size=16).hexdigest()
@@ -213,6 +241,9 @@ def _store(
                 "days_fingerprint": day_prints[pk],
                 "changed_at": at if changed else was.changed_at,
                 "settled_at": at,
+                "issued_total": was.issued_total,
+                "issued_fingerprint": was.issued_fingerprint,
+                "out_of_date_at": _out_of_date_at(at, was, one),
             }
         )
     DraftLine.objects.filter(draft__in=[draft.id for pk, draft in held.items() if pk not in kept]).delete()
@@ -220,6 +251,14 @@ def _store(
     if drafts:
         copy_rows(Draft, list(drafts[0]), (tuple(draft.values()) for draft in drafts))
         copy_rows(DraftLine, ["draft_id", "position", *Line._fields], lines)
+
+
+def _out_of_date_at(at: datetime, was: _Held, now: Settled) -> datetime | None:
+    if not was.issued_fingerprint or now.bill is None:  # a fault says nothing of the facts
+        return was.out_of_date_at
+    if not now.blockers and _figures_print(now.bill.lines) == was.issued_fingerprint:
+        return None
+    return was.out_of_date_at or at
 
 
 def _figures(month: date, settled: Settled) -> dict[str, Any]:

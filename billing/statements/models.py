@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q, Value
@@ -35,10 +37,32 @@ class Draft(models.Model):
     days_fingerprint = models.TextField(db_default="")
     changed_at = models.DateTimeField()  # when its lines or blockers last came out otherwise
     settled_at = models.DateTimeField()
+    # Once the month is issued: what its documents add up to, and since when the facts have said otherwise.
+    issued_total = models.DecimalField(**DOLLARS, null=True)
+    issued_fingerprint = models.TextField(db_default="")
+    out_of_date_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["month", "agreement"], name="one_draft_a_month")]
-        indexes = [models.Index(fields=["month"], condition=Q(status="failed"), name="failed_drafts")]
+        indexes = [
+            models.Index(fields=["month"], condition=Q(status="failed"), name="failed_drafts"),
+            models.Index(
+                fields=["month"], condition=Q(out_of_date_at__isnull=False), name="out_of_date_drafts"
+            ),
+        ]
+
+    @property
+    def is_issued(self) -> bool:
+        return self.issued_total is not None
+
+    @property
+    def state(self) -> str:
+        return "issued" if self.is_issued else self.status
+
+    @property
+    def billed(self) -> Decimal | None:
+        """What is owed for the month: as issued, or else as drafted."""
+        return self.issued_total if self.is_issued else self.total
 
 
 PRICED = (Draft.Status.READY, Draft.Status.ESTIMATE)

@@ -69,18 +69,22 @@ def start_changes(at: datetime) -> Run | None:
     return plan_run(Actor.system(), at, Run.Kind.CHANGES, work) if work else None
 
 
-def plan_run(actor: Actor, at: datetime, kind: Run.Kind, work: Work, *, night: date | None = None) -> Run:
+def in_batches(work: Work) -> list[tuple[date, list[int]]]:
     # The newest month first, since people are waiting for it. Neighbours go together: they share pipeline
     # charges, so a batch needs the days of all of them.
     terms = Terms.objects.filter(
         IN_FORCE, agreement__in=set().union(*work.values()), receipt_point__isnull=False
     )
     points = dict(terms.order_by("start").values_list("agreement", "receipt_point"))
-    groups = [
+    return [
         (month, ids)
         for month in sorted(work, reverse=True)
         for ids in batched(sorted(work[month], key=lambda pk: (points.get(pk, 0), pk)), BATCH_SIZE)
     ]
+
+
+def plan_run(actor: Actor, at: datetime, kind: Run.Kind, work: Work, *, night: date | None = None) -> Run:
+    groups = in_batches(work)
     run = Run.objects.create(
         kind=kind,
         night=night,

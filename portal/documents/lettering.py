@@ -31,7 +31,9 @@ def load_fonts() -> dict[str, frozenset[int]]:
 def markup(text: str) -> str:
     """A character that no font has is printed as its code point."""
     lines = (" ".join(line.split()) for line in unicodedata.normalize("NFC", text).splitlines())
-    return "<br/>".join("".join(_run(font, "".join(run)) for font, run in groupby(line, _font_of)) for line in lines)
+    return "<br/>".join(
+        "".join(_run(font, "".join(run)) for font, run in groupby(line, _font_of)) for line in lines
+    )
 
 
 def _run(font: str | None, text: str) -> str:

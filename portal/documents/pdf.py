@@ -125,7 +125,9 @@ def _stub(canvas: Canvas, document: Document) -> None:
     canvas.line(MARGIN, 2 * inch, PAGE_WIDTH - MARGIN, 2 * inch)
     canvas.restoreState()
     payee = _text(f"{heading.utility}\n{heading.utility_address}")
-    _place(canvas, 0.75, 9.12, 3.7, 1.2, _text("Return this part with your payment", STRONG), Spacer(0, 6), payee)
+    _place(
+        canvas, 0.75, 9.12, 3.7, 1.2, _text("Return this part with your payment", STRONG), Spacer(0, 6), payee
+    )
     rows = [
         ["Agreement", heading.agreement],
         [statement.kind, statement.reference],
@@ -138,8 +140,8 @@ def _stub(canvas: Canvas, document: Document) -> None:
 
 def _footer(canvas: Canvas, document: Document) -> None:
     statement = document.statement
-    text = f"{statement} · {document.heading.agreement} · {month(statement.month)} · Page {canvas.getPageNumber()}"
-    _place(canvas, 0.75, 10.45, 7, 0.25, _text(text, SMALL))
+    name = f"{statement} · {document.heading.agreement} · {month(statement.month)}"
+    _place(canvas, 0.75, 10.45, 7, 0.25, _text(f"{name} · Page {canvas.getPageNumber()}", SMALL))
 
 
 def _table(
@@ -190,9 +192,15 @@ def _body(document: Document) -> Iterator[Flowable]:
         yield _table(None, rows, _shares(5, 1), numeric=[1], total=True)
     if statement.revision:
         yield from _correction(document)
-    yield from _section(f"Charges for {month(statement.month)}{', as corrected' if statement.revision else ''}")
+    yield from _section(
+        f"Charges for {month(statement.month)}{', as corrected' if statement.revision else ''}"
+    )
     rows = [
-        [line_name(line), *(("", "") if line.dk is None else (dk(line.dk), price(line.price))), dollars(line.amount)]
+        [
+            line_name(line),
+            *(("", "") if line.dk is None else (dk(line.dk), price(line.price))),
+            dollars(line.amount),
+        ]
         for line in contents.lines
     ]
     rows.append(["Total, a credit" if statement.total < 0 else "Total", "", "", dollars(statement.total)])
@@ -200,8 +208,8 @@ def _body(document: Document) -> Iterator[Flowable]:
     yield _table(headings, rows, _shares(3.4, 1, 1, 1.1), numeric=[1, 2, 3], total=True)
     yield Spacer(0, 6)
     yield _text(
-        "A bill that is unpaid after its due date draws a late payment charge. You can dispute a line or a day "
-        "in the customer portal, or by writing to us. An amount in dispute draws no late charge.",
+        "A bill that is unpaid after its due date draws a late payment charge. You can dispute a line or a "
+        "day in the customer portal, or by writing to us. An amount in dispute draws no late charge.",
         SMALL,
     )
     if contents.explanation.notes:
@@ -241,7 +249,9 @@ def _correction(document: Document) -> Iterator[Flowable]:
 
 
 def _days(document: Document) -> Iterator[Flowable]:
-    table = contents_table(document.contents, transportation=bool(document.version and document.version.cash_out))
+    table = contents_table(
+        document.contents, transportation=bool(document.version and document.version.cash_out)
+    )
 
     def cell(shown: Any) -> str:
         return ", ".join(map(str, shown)) if isinstance(shown, list) else str(shown or "")

@@ -21,4 +21,6 @@ def balance_due(document: Document) -> Decimal:
 def what_it_bills(statement: Statement) -> str:
     if statement.amount > 0:
         return f"Due {day(statement.due_on)}"
-    return f"A credit of {dollars(-statement.amount)} to the account" if statement.amount else "Nothing to pay"
+    return (
+        f"A credit of {dollars(-statement.amount)} to the account" if statement.amount else "Nothing to pay"
+    )

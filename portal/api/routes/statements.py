@@ -1,14 +1,15 @@
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Q
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from billing.closing.lines import owed_lines
 from billing.statements.models import PRICED, Draft
-from billing.statements.queries import visible_drafts, visible_lines
+from billing.statements.queries import visible_drafts
 from portal.api.base import Route
 from portal.api.fields import DkField, DollarsField, ExactField, MonthField
 from transport.agreements.access import visible_agreements
@@ -23,7 +24,9 @@ class MonthQuery(serializers.Serializer[Any]):
 
 class StatementQuery(MonthQuery):
     month = MonthField(required=False)
-    blocked = serializers.BooleanField(default=False, help_text="List the months that have no total instead.")
+    blocked = serializers.BooleanField(
+        default=False, help_text="List the months whose draft is blocked instead."
+    )
 
 
 class BlockerSerializer(serializers.Serializer[Any]):
@@ -39,8 +42,20 @@ class StatementSerializer(serializers.Serializer[Draft]):
     month = MonthField()
     first_day = serializers.DateField()
     last_day = serializers.DateField()
-    status = serializers.CharField(help_text="ready; estimate until the month ends; blocked or failed.")
-    total = DollarsField(allow_null=True, help_text="Positive is owed by the customer.")
+    status = serializers.CharField(
+        source="state", help_text="issued; ready; estimate until the month ends; blocked or failed."
+    )
+    total = DollarsField(
+        source="billed",
+        allow_null=True,
+        help_text="Positive is owed by the customer. Once issued, the statement plus its corrections.",
+    )
+    out_of_date_at = serializers.DateTimeField(
+        allow_null=True, help_text="Since when the facts have differed from what was issued."
+    )
+    draft_total = DollarsField(
+        source="total", allow_null=True, help_text="As the facts stand now, like the figures after it."
+    )
     used_dk = DkField(source="used", allow_null=True)
     imbalance_dk = DkField(
         source="imbalance", allow_null=True, help_text="Positive: more was delivered than used."
@@ -52,7 +67,6 @@ class StatementSerializer(serializers.Serializer[Draft]):
 
 
 class LineSerializer(serializers.Serializer[Any]):
-    agreement = serializers.CharField(source="number")
     charge = serializers.CharField()
     description = serializers.CharField(source="label")
     dk = ExactField(allow_null=True, help_text="With the price, null on a flat charge.")
@@ -65,6 +79,13 @@ class LineSerializer(serializers.Serializer[Any]):
     estimated = serializers.BooleanField(help_text="Whether its price is an estimate.")
     working = serializers.CharField()
     tariff_paragraph = serializers.CharField(source="cite")
+
+
+class OwedLineSerializer(LineSerializer):
+    agreement = serializers.CharField(source="number")
+    document = serializers.IntegerField(
+        allow_null=True, help_text="The number of the statement or correction; null on a draft."
+    )
 
 
 class BalanceSerializer(serializers.Serializer[Any]):
@@ -94,7 +115,8 @@ class Statements(Route):
     def get(self, request: Request) -> Response:
         asked = self.query(StatementQuery)
         drafts = visible_drafts(self.actor).defer("explanation", "causes")
-        drafts = drafts.exclude(status__in=PRICED) if asked["blocked"] else drafts.filter(status__in=PRICED)
+        totalled = Q(status__in=PRICED) | Q(issued_total__isnull=False)
+        drafts = drafts.exclude(status__in=PRICED) if asked["blocked"] else drafts.filter(totalled)
         if "month" in asked:
             drafts = drafts.filter(month=asked["month"])
         if "agreement" in asked:
@@ -106,14 +128,11 @@ class Lines(Route):
     @extend_schema(
         summary="List a month's charges, each with its working",
         parameters=[MonthQuery],
-        responses=LineSerializer(many=True),
+        responses=OwedLineSerializer(many=True),
     )
     def get(self, request: Request) -> Response:
         asked = self.query(MonthQuery)
-        lines = visible_lines(self.actor, asked["month"]).annotate(number=F("draft__agreement__number"))
-        if "agreement" in asked:
-            lines = lines.filter(number__iexact=asked["agreement"])
-        return self.listed(lines, LineSerializer)
+        return self.listed(owed_lines(self.actor, asked["month"], asked.get("agreement")), OwedLineSerializer)
 
 
 class Balances(Route):

@@ -3,7 +3,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from billing.statements.queries import visible_lines
+from billing.closing.lines import owed_lines
+from billing.issued.models import reference_of
 from portal.files.exports import Export
 from transport.actors import Actor
 from transport.quantities import plain
@@ -14,16 +15,25 @@ def _short(number: Decimal | None) -> Decimal | None:
 
 
 def rows(actor: Actor, at: datetime, month: date) -> Iterator[tuple[Any, ...]]:
-    lines = visible_lines(actor, month).values_list(
-        "draft__agreement__number", "charge", "dk", "price", "amount", "draft__status", "tier", "cite"
-    )
-    for number, charge, dk, price, *rest in lines.iterator(2000):
-        yield number, charge, _short(dk), _short(price), *rest
+    for line in owed_lines(actor, month).iterator(2000):
+        figures = (_short(line["dk"]), _short(line["price"]), line["amount"])
+        document = line["document"] and reference_of(line["document"])
+        yield line["number"], line["charge"], *figures, line["status"], line["tier"], line["cite"], document
 
 
 EXPORT = Export(
     name="lines",
-    help="Each charge of the month's statements. The amounts add up to what is owed.",
-    columns=["agreement", "charge", "dk", "price", "amount", "status", "tier", "tariff_paragraph"],
+    help="Each charge of the month's statements and corrections. The amounts add up to what is owed.",
+    columns=[
+        "agreement",
+        "charge",
+        "dk",
+        "price",
+        "amount",
+        "status",
+        "tier",
+        "tariff_paragraph",
+        "document",
+    ],
     rows=rows,
 )

@@ -11,10 +11,9 @@ from billing.statements.contents import Contents, Explanation
 from portal.pages.kit import Block, Callout, Card, Column, Facts, Include, Row, Stat, Stats, Table, Text
 from portal.pages.kit.charts import Gauge
 from portal.pages.statements.addresses import fix_for
-from portal.pages.statements.days import day_rows, day_table, leaning
+from portal.pages.statements.days import contents_table, leaning
 from portal.templatetags.figures import day, direction, dk, dollars, percent, price, short_day
 from transport.actors import Actor
-from transport.gas_day import Span
 from transport.quantities import ZERO, plain
 from transport.tariffs.schema import CashOut
 
@@ -38,8 +37,7 @@ def statement_blocks(contents: Contents, actor: Actor, tiers: CashOut | None) ->
     if explanation.shares:
         note = "Each is shared by weight among the agreements that caused it."
         blocks.append(Card("Pipeline charges passed on", _shares_table(contents), note=note))
-    periods = [Span(period.first, period.last) for period in explanation.periods]
-    table = day_table(day_rows(contents.span, contents.days, periods), transportation=tiers is not None)
+    table = contents_table(contents, transportation=tiers is not None)
     note = "“As scheduled” means that the pipeline reported no receipt, so the scheduled quantity stands."
     return [
         *blocks,

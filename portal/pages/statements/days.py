@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from billing.statements.contents import Contents
 from portal.pages.kit import Badge, Column, Table
 from portal.pages.kit.charts import Chart, received_and_used
 from portal.templatetags.figures import dk, dollars, short_day
@@ -66,6 +67,11 @@ def day_table(days: Sequence[Day], *, transportation: bool) -> Table:
     columns = day_columns(days, transportation=transportation)
     total = ["Total", *(_total(column, days) for column in columns[1:])]
     return Table("Gas by day", columns, days, total=total, empty="No gas day has ended yet.")
+
+
+def contents_table(contents: Contents, *, transportation: bool) -> Table:
+    periods = [Span(period.first, period.last) for period in contents.explanation.periods]
+    return day_table(day_rows(contents.span, contents.days, periods), transportation=transportation)
 
 
 def day_chart(days: Sequence[Day]) -> Chart:
