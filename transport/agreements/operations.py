@@ -13,6 +13,7 @@ from transport.actors import STAFF, Actor
 from transport.agreements.access import get_agreement
 from transport.agreements.contracts import read_contracts, write_contracts
 from transport.agreements.limits import tariff_problems, tariff_warnings
+from transport.agreements.lookalikes import lookalikes
 from transport.agreements.meters import meter_facts_of, store_meter_facts
 from transport.agreements.models import Agreement
 from transport.agreements.queries import agreements_named, meters_named, points_named, terms_by_meter
@@ -57,6 +58,7 @@ def record_agreements(actor: Actor, at: datetime, rows: Sequence[AgreementRow]) 
     meter_facts, meter_problems = meter_facts_of(rows, amendments)
     refuse_if_any(sorted(problems + meter_problems, key=lambda problem: problem.index or 0))
 
+    warnings = lookalikes(rows)
     changed = {number: plan for number, plan in plans.items() if plan.after != plan.before}
     known = {number: stored[number] for number in changed if number in stored}
     agreements = write_contracts(at, {number: plan.after for number, plan in changed.items()}, known)
@@ -64,7 +66,9 @@ def record_agreements(actor: Actor, at: datetime, rows: Sequence[AgreementRow]) 
     audit(
         actor, at, (_event(agreements[number], plan.before, plan.after) for number, plan in changed.items())
     )
-    return _outcome(plans.values(), changed_meters, book)
+    outcome = _outcome(plans.values(), changed_meters, book)
+    outcome.warnings += warnings
+    return outcome
 
 
 @transaction.atomic

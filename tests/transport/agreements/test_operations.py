@@ -166,6 +166,12 @@ def test_eligibility_is_a_warning():
     assert "above 40,000 dk a year" in outcome.warnings[0].message
 
 
+def test_a_name_that_differs_only_in_punctuation_is_pointed_out():
+    record({})
+    (warning,) = record({"agreement": "A2", "meter": "M2", "receipt_point": "Pierre."}).warnings
+    assert (warning.field, warning.code) == ("receipt_point", "lookalike")
+
+
 def test_moving_the_first_day_brings_the_agent_along():
     record({})
     change_term(SYSTEM, AT, Agreement.objects.get().pk, date(2024, 12, 1), date(2025, 6, 30))
