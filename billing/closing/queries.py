@@ -61,7 +61,8 @@ class Standing:
     blocked: int
     issued: int
     issued_dollars: Decimal
-    to_correct: int
+    out_of_date: int
+    to_correct: int  # out of date, and not blocked
     correction_dollars: Decimal
     large: int
     undrafted: int  # in service, and never settled
@@ -77,6 +78,7 @@ def month_standing(actor: Actor, month: date) -> Standing:
             blocked=Count("pk", filter=BLOCKED),
             issued=Count("issued_total"),
             issued_dollars=Sum("issued_total", default=0),
+            out_of_date=Count("out_of_date_at"),
             to_correct=Count("pk", filter=TO_CORRECT),
             correction_dollars=Sum(F("total") - F("issued_total"), filter=TO_CORRECT, default=0),
         ),

@@ -2,14 +2,19 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from billing.issued.models import Effect, Statement, StatementLine, reference_of
 from billing.issued.rules import Entry
 from billing.statements.contents import as_line
 from transport.actors import Actor
 from transport.agreements.access import restrict
+from transport.quantities import ZERO
 from transport.refusals import NotFound
+
+CASH_OUT = ("undertake", "overtake", "daily-undertake", "daily-overtake", "balancing")
+PASSED_ON = ("curtailment-penalty", "pipeline-charge")
 
 
 def visible_statements(actor: Actor) -> QuerySet[Statement]:
@@ -42,6 +47,17 @@ def entries_of(numbers: Collection[int]) -> dict[int, list[Entry]]:
     for row in StatementLine.objects.filter(statement__in=numbers).order_by("statement_id", "position"):
         found[row.statement_id].append(Entry(row.effect, as_line(row)))
     return found
+
+
+def with_balancing_costs(statements: QuerySet[Statement]) -> QuerySet[Statement]:
+    """Adds the parts of each amount that scheduling decides: `cash_out`, and `passed_on` with penalties."""
+
+    def part(charges: Collection[str]) -> Coalesce:
+        lines = StatementLine.objects.filter(statement=OuterRef("number"), charge__in=charges)
+        sums = lines.exclude(effect=Effect.KEPT).values("statement").annotate(sum=Sum("amount"))
+        return Coalesce(Subquery(sums.values("sum")), ZERO)
+
+    return statements.annotate(cash_out=part(CASH_OUT), passed_on=part(PASSED_ON))
 
 
 def billed_lines(actor: Actor, month: date) -> QuerySet[StatementLine]:

@@ -1,19 +1,36 @@
 """The parts of a statement. They draw `Contents`, so a draft and an issued statement read alike."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
+
+from django.urls import reverse
 
 from billing.adjustments.models import PipelineCharge
 from billing.charges.bill import DayCashOut, Line
 from billing.charges.sharing import PipelineShare
 from billing.prices.rules import Found
 from billing.statements.contents import Contents, Explanation
-from portal.pages.kit import Block, Callout, Card, Column, Facts, Include, Row, Stat, Stats, Table, Text
+from portal.pages.kit import (
+    Block,
+    Button,
+    Callout,
+    Card,
+    Column,
+    Facts,
+    Include,
+    Row,
+    Stat,
+    Stats,
+    Table,
+    Text,
+)
 from portal.pages.kit.charts import Gauge
 from portal.pages.statements.addresses import fix_for
 from portal.pages.statements.days import contents_table, leaning
 from portal.templatetags.figures import day, direction, dk, dollars, percent, price, short_day
 from transport.actors import Actor
+from transport.agreements.models import Agreement
 from transport.quantities import ZERO, plain
 from transport.tariffs.schema import CashOut
 
@@ -42,6 +59,14 @@ def statement_blocks(contents: Contents, actor: Actor, tiers: CashOut | None) ->
     return [
         *blocks,
         Card("Gas by day", table, note=note if any(one.as_scheduled for one in contents.days) else ""),
+    ]
+
+
+def adjustment_buttons(agreement: Agreement, month: date) -> list[Button]:
+    number = {"agreement": agreement.number}
+    return [
+        Button("Treat days", reverse("adjustments:treat", query=number)),
+        Button("Waive a charge", reverse("adjustments:waive", query={**number, "month": f"{month:%Y-%m}"})),
     ]
 
 

@@ -7,5 +7,4 @@ AGREEMENT_TABS = [Tab("Balance", "statements:balance", order=20)]
 PANELS = [
     Panel([Role.CUSTOMER], panels.standing, order=20),
     Panel([Role.CUSTOMER], panels.past_months, order=70),
-    Panel([Role.BILLING], panels.drafts_by_month, order=40, width="half"),
 ]

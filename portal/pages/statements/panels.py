@@ -1,14 +1,15 @@
-"""Where a customer stands, and where billing's month stands."""
+"""Where a customer stands."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Count, F, Max, Min, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from billing.statements.contents import Explanation
-from billing.statements.models import PRICED, Draft
+from billing.statements.models import Draft
 from billing.statements.queries import visible_drafts
 from portal.pages.kit import Block, Button, Card, Column, Empty, Row, Stat, Stats, Table
 from portal.pages.kit.blocks import Tone
@@ -60,11 +61,11 @@ def _tiles(drafts: QuerySet[Draft], furthest: Sequence[Draft], latest: date) -> 
     has_imbalance = Q(imbalance__isnull=False)
     sums = drafts.aggregate(
         count=Count("pk"),
-        priced=Count("total"),
+        priced=Count(Coalesce("issued_total", "total")),
         balanced=Count("imbalance"),
         cashed=Count("tier_cost", filter=has_imbalance),
         outside=Count("pk", filter=Q(tier__gt=1)),
-        all_totals=Sum("total"),
+        all_totals=Sum(Coalesce("issued_total", "total")),
         all_used=Sum("used"),
         all_cash_outs=Sum("cash_out"),
         all_tier_costs=Sum("tier_cost"),
@@ -170,7 +171,7 @@ def past_months(actor: Actor, at: datetime) -> list[Block]:
     columns = [
         Column("Month", "month", month),
         Column("Agreement", "agreement.number"),
-        Column("Total", "total", _charge_or_credit, numeric=True),
+        Column("Total", "billed", _charge_or_credit, numeric=True),
         Column("Status", status_badge),
     ]
     table = Table("Recent statements", columns, drafts, row_url=draft_url)
@@ -179,35 +180,3 @@ def past_months(actor: Actor, at: datetime) -> list[Block]:
         if drafts
         else []
     )
-
-
-def drafts_by_month(actor: Actor, at: datetime) -> list[Block]:
-    months = (
-        Draft.objects.filter(month__gte=add_months(month_of(at.date()), -2))
-        .values("month")
-        .annotate(
-            priced=Count("pk", filter=Q(status__in=PRICED)),
-            blocked=Count("pk", filter=Q(total=None)),
-            dollars=Sum("total"),
-        )
-        .order_by("-month")
-    )
-
-    def listed(row: dict[str, date], **more: str) -> str:
-        return reverse("statements:list", query={"month": f"{row['month']:%Y-%m}", **more})
-
-    columns = [
-        Column("Month", "month", month),
-        Column("Drafts", "priced", numeric=True),
-        Column(
-            "Blocked",
-            "blocked",
-            numeric=True,
-            link=lambda row: listed(row, status="blocked") if row["blocked"] else None,
-        ),
-        Column("Total", "dollars", dollars),
-    ]
-    table = Table(
-        "Drafts by month", columns, list(months), row_url=listed, empty="No recent month has been settled."
-    )
-    return [Card("Drafts", table, [Button("Settle a month", reverse("runs:start"))])]

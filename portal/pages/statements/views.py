@@ -2,9 +2,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.urls import reverse
 from django_filters import ChoiceFilter
 
+from billing.issued.queries import documents_of
 from billing.statements.contents import Contents
 from billing.statements.models import Draft
 from billing.statements.queries import causes_since, get_draft, is_behind, visible_drafts
@@ -26,7 +30,7 @@ from portal.pages.kit.blocks import Tone
 from portal.pages.kit.charts import Gauge
 from portal.pages.kit.lists import MonthFilter
 from portal.pages.statements.addresses import MonthForm, statement_url
-from portal.pages.statements.blocks import statement_blocks
+from portal.pages.statements.blocks import adjustment_buttons, statement_blocks
 from portal.pages.statements.days import Day, day_chart, day_columns, day_rows, leaning
 from portal.templatetags.figures import day, dk, dollars, month, percent, when
 from transport.actors import EVERYONE
@@ -39,7 +43,21 @@ TONES: dict[str, Tone] = {"ready": "neutral", "estimate": "info", "blocked": "ba
 
 
 def status_badge(draft: Draft) -> Badge:
+    if draft.out_of_date_at:
+        return Badge("Issued, out of date", "warn")
+    if draft.is_issued:
+        return Badge("Issued", "good")
     return Badge(draft.get_status_display(), TONES[draft.status])
+
+
+def _with_status(drafts: QuerySet[Draft], name: str, status: str) -> QuerySet[Draft]:
+    if status == "out-of-date":
+        return drafts.exclude(out_of_date_at=None)
+    return (
+        drafts.exclude(issued_total=None)
+        if status == "issued"
+        else drafts.filter(status=status, issued_total=None)
+    )
 
 
 def draft_url(draft: Draft) -> str:
@@ -53,7 +71,12 @@ class Statements(ListPage):
     search = ["agreement__number", "agreement__customer__name"]
     filters = {
         "month": MonthFilter("month", label="Month"),
-        "status": ChoiceFilter(choices=Draft.Status.choices, label="Status", empty_label="All"),
+        "status": ChoiceFilter(
+            choices=[("issued", "Issued"), ("out-of-date", "Issued, out of date"), *Draft.Status.choices],
+            method=_with_status,
+            label="Status",
+            empty_label="All",
+        ),
     }
     columns = [
         Column("Agreement", "agreement.number"),
@@ -63,11 +86,12 @@ class Statements(ListPage):
         Column("Used", "used", dk),
         Column("Imbalance", "imbalance", leaning, unit="dk", numeric=True),
         Column("Percent", "percent", percent),
-        Column("Total", "total", dollars),
+        Column("Total", "billed", dollars, sort="owed"),
     ]
 
     def get_rows(self) -> QuerySet[Draft]:
-        return visible_drafts(self.actor).defer("explanation", "blockers", "causes")
+        drafts = visible_drafts(self.actor).defer("explanation", "blockers", "causes")
+        return drafts.alias(owed=Coalesce("issued_total", "total"))
 
     def row_url(self, draft: Draft) -> str:
         return draft_url(draft)
@@ -81,6 +105,12 @@ class Statement(Page):
 
     def load(self) -> None:
         self.draft = get_draft(self.actor, self.kwargs["pk"], self.kwargs["month"])
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """Once the month is issued, its address leads to the latest document."""
+        if documents := documents_of(self.actor, self.draft.agreement_id, self.draft.month):
+            return redirect("closing:statement", documents[-1].number)
+        return self.render()
 
     def get_title(self) -> str:
         return f"{self.draft.agreement.number} · {month(self.draft.month)}"
@@ -96,15 +126,15 @@ class Statement(Page):
 
     def get_actions(self) -> list[Link]:
         draft = self.draft
-        number = {"agreement": draft.agreement.number}
-        return [
+        actions: list[Link] = [
             Button("Agreement", reverse("agreements:detail", args=[draft.agreement_id])),
-            Button("Treat days", reverse("adjustments:treat", query=number)),
-            Button(
-                "Waive a charge",
-                reverse("adjustments:waive", query={**number, "month": f"{draft.month:%Y-%m}"}),
-            ),
+            *adjustment_buttons(draft.agreement, draft.month),
         ]
+        if draft.state == Draft.Status.READY:
+            url = reverse("closing:issue-one", args=[draft.month, draft.agreement_id])
+            confirm = "Issue this statement? The customer is told, and only a correction can change it."
+            actions.append(Button("Issue", url, primary=True, confirm=confirm))
+        return actions
 
     def get_blocks(self) -> list[Block]:
         draft = self.draft
