@@ -1,0 +1,100 @@
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+
+from billing.ledger.chart import Account, Kind
+from transport.agreements.models import Agreement
+from transport.parties.models import Organization
+from transport.tables import DOLLARS, IN_FORCE, Fact, append_only
+
+
+def balanced(entry_id: str) -> pgtrigger.Trigger:
+    """Checked at commit. An entry states how many lines it has, so none can be added to it later."""
+    return pgtrigger.Trigger(
+        name="balanced",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        timing=pgtrigger.Deferred,
+        func=f"""
+            IF NOT (
+                SELECT count(line.id) = entry.line_count
+                    AND coalesce(sum(line.amount), 0) = 0
+                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'receivable'), 0) = entry.amount
+                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'deposits'), 0) = -entry.deposit
+                FROM billing_entry entry LEFT JOIN billing_entryline line ON line.entry_id = entry.id
+                WHERE entry.id = NEW.{entry_id} GROUP BY entry.id
+            ) THEN
+                RAISE EXCEPTION 'A ledger entry must balance, and agree with its lines.'
+                    USING ERRCODE = 'check_violation';
+            END IF;
+            RETURN NULL;
+        """,
+    )
+
+
+class Entry(models.Model):
+    """One event on a customer's account. Only another entry undoes it."""
+
+    customer = models.ForeignKey(Organization, models.PROTECT, related_name="ledger_entries")
+    agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="ledger_entries")
+    kind = models.TextField(choices=Kind.choices)
+    day = models.DateField()  # when it took effect, such as the day a check arrived
+    posted_on = models.DateField(db_index=True)  # when it was booked, so a past month's journal stands
+    posted_at = models.DateTimeField()
+    posted_by = models.TextField()
+    reference = models.TextField(blank=True, default="")  # a document's or check's number
+    document = models.BigIntegerField(null=True, unique=True)  # an issued statement's number
+    description = models.TextField()
+    month = models.DateField(null=True)  # of service
+    due_on = models.DateField(null=True)
+    amount = models.DecimalField(**DOLLARS)  # what it adds to the balance owed
+    deposit = models.DecimalField(**DOLLARS)  # what it adds to the deposit held
+    line_count = models.PositiveSmallIntegerField()
+    key = models.TextField(null=True, unique=True)  # so that doing a thing twice posts it once
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(amount__lte=0) | Q(due_on__isnull=False), name="charge_has_due_date"
+            )
+        ]
+        triggers = [append_only(), balanced("id")]
+
+
+class EntryLine(models.Model):
+    entry = models.ForeignKey(Entry, models.PROTECT, related_name="lines")
+    account = models.TextField(choices=Account.choices)
+    charge = models.TextField(blank=True, default="")  # a statement's charge or a fee's code
+    amount = models.DecimalField(**DOLLARS)  # a debit is positive
+
+    class Meta:
+        triggers = [append_only(), balanced("entry_id")]
+
+
+class Application(models.Model):
+    """How much of a payment or credit went to a charge. A negative row takes that back."""
+
+    credit = models.ForeignKey(Entry, models.PROTECT, related_name="applied_to")
+    charge = models.ForeignKey(Entry, models.PROTECT, related_name="paid_by")
+    amount = models.DecimalField(**DOLLARS)
+    posted_on = models.DateField()
+
+    class Meta:
+        triggers = [append_only()]
+
+
+class FeeChange(Fact):
+    """The operator's own fee, or a shipped one's new amount, from a day on."""
+
+    code = models.TextField()
+    start = models.DateField()
+    label = models.TextField()
+    amount = models.DecimalField(**DOLLARS)
+    at_cost = models.BooleanField()
+    cite = models.TextField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["code", "start"], condition=IN_FORCE, name="one_fee_a_day")
+        ]
