@@ -14,11 +14,15 @@ from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry, EntryLine
 from billing.ledger.queries import open_items
 from billing.ledger.rules import Match, apply_oldest_first, business_date, money
-from transport.actors import Actor
+from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
+from transport.notices.operations import Message, notify
 from transport.options.queries import option
 from transport.quantities import ZERO
 from transport.tables import copy_rows, lock
+
+# A customer hears of these at once, since they would otherwise wait for its next statement.
+_ANNOUNCED = (Kind.CHARGE, Kind.RETURNED, Kind.DEPOSIT_REFUND)
 
 
 class Leg(NamedTuple):
@@ -87,6 +91,7 @@ def post(actor: Actor, at: datetime, wanted: Sequence[NewEntry]) -> list[Entry]:
     accounts = open_items({entry.customer_id for entry in entries})
     _store(today, [match for items in accounts.values() for match in apply_oldest_first(items)])
     audit(actor, at, (_event(entry) for entry in entries if entry.kind not in BILLS))
+    notify(at, [_message(entry) for entry in entries if entry.kind in _ANNOUNCED])
     return entries
 
 
@@ -102,8 +107,6 @@ def reversals(entries: Collection[Entry], why: str, kind: Kind = Kind.REVERSAL) 
             f"{entry.get_kind_display()} of {entry.day} {undone}: {why}",
             legs[entry.pk],
             entry.agreement_id,
-            # A deposit entered in error never earned interest.
-            day=entry.day if entry.deposit else None,
             reference=entry.reference,
             reverses_id=entry.pk,
         )
@@ -160,4 +163,17 @@ def _event(entry: Entry) -> Event:
     summary = f"Posted {money(abs(entry.amount or entry.deposit))}: {entry.description}"
     return Event(
         f"ledger.{entry.kind}", summary, organization_id=entry.customer_id, details={"entry": entry.pk}
+    )
+
+
+def _message(entry: Entry) -> Message:
+    amount = money(abs(entry.amount or entry.deposit))
+    due = f" It is due on {entry.due_on}." if entry.kind == Kind.CHARGE else ""
+    return Message(
+        f"ledger.{entry.kind}",
+        f"{Kind(entry.kind).label}: {amount}",
+        f"{entry.description.rstrip('.')}.{due}",
+        f"/ledger/entries/{entry.pk}/",
+        organization_ids=[entry.customer_id],
+        roles=[Role.CUSTOMER],
     )

@@ -45,6 +45,8 @@ _BY_LAST_WORD = {
     "basic": Account.SERVICE,
     "delivery": Account.SERVICE,
     "weather": Account.SERVICE,
+    "bill": Account.SERVICE,
+    "waiver": Account.ALLOWANCES,
     "discount": Account.SERVICE,
     "transport": Account.TRANSPORTATION,
     "gas": Account.GAS,

@@ -9,6 +9,7 @@ from django.db import transaction
 
 from billing.ledger.book import Leg, NewEntry, lock_ledger, post, transfer
 from billing.ledger.chart import BILLS, Account, Kind, account_for
+from billing.ledger.fees import charge_meter_tests
 from billing.ledger.models import Entry
 from billing.ledger.options import LATE_PERCENT
 from billing.ledger.queries import account_summaries, disputed, open_items
@@ -50,6 +51,7 @@ def post_statements(actor: Actor, at: datetime, postings: Sequence[Posting]) -> 
     """Posts each document once, and returns the account summary for each by its number."""
     actor.require(Role.BILLING)
     lock_ledger()
+    charge_meter_tests(actor, at)
     customers = _customers([posting.agreement_id for posting in postings])
     bills = [_bill(posting, customers[posting.agreement_id]) for posting in postings]
     post(actor, at, [*_late_charges(at, bills), *bills])

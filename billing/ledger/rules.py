@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from transport.gas_day import CENTRAL
+from transport.gas_day import CENTRAL, DAY, Span
 from transport.quantities import ZERO, round_cents
 
 DAYS_A_YEAR = 365
@@ -73,10 +73,16 @@ def deposit_limit(yearly_bill: Decimal, months: int) -> Decimal:
 
 
 def interest_earned(
-    changes: Sequence[tuple[date, Decimal]], since: date, until: date, percent: Decimal
+    sums: Iterable[tuple[date, Decimal]], service: Sequence[Span], until: date, percent: Decimal
 ) -> Decimal:
-    """Simple interest by the day on a deposit that rose and fell by `changes`. `until` earns none."""
-    dollar_days = sum((amount * max(0, (until - max(day, since)).days) for day, amount in changes), ZERO)
+    """Simple interest on each sum for its days of service, from its own day to the day before `until`."""
+    dollar_days = sum(
+        (
+            amount * sum(any(day in span for span in service) for day in Span(start, until - DAY))
+            for start, amount in sums
+        ),
+        ZERO,
+    )
     return round_cents(dollar_days * percent / 100 / DAYS_A_YEAR)
 
 
