@@ -100,6 +100,7 @@ def _to_undo(actor: Actor, entry_id: int, reason: str) -> Entry:
     refuse_if_any(list(check_text(reason, "reason", None, most=MOST_REASON)))
     if Entry.objects.filter(reverses=entry).exists():
         raise Refusal("This entry is undone already.", code="conflict")
-    if entry.deposit > deposit_held(entry.customer_id):
+    returned = Entry.objects.filter(customer=entry.customer_id, kind=Kind.DEPOSIT_REFUND, pk__gt=entry.pk)
+    if entry.deposit > 0 and returned.exists():
         raise Refusal("This deposit was returned to the account already.", code="conflict")
     return entry

@@ -164,7 +164,8 @@ def _due_back(deposits: dict[int, Deposit], at: datetime) -> dict[int, str]:
             if billed[customer] >= month_of(last_day) and not any(item.left > 0 for item in own):
                 due[customer] = "service has ended and all bills are paid"
         elif deposit.since and deposit.since <= start and customer not in late:
-            if sum(item.left for item in past_due(own, today)) <= held.get(customer, ZERO):
+            overdue = sum(item.left for item in past_due(own, today)) - held.get(customer, ZERO)
+            if overdue <= 0:
                 due[customer] = f"{months} months of prompt payment"
     return due
 

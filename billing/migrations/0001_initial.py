@@ -116,6 +116,66 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Entry',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.TextField(choices=[('statement', 'Statement'), ('correction', 'Correction'), ('charge', 'Charge'), ('late-charge', 'Late charge'), ('payment', 'Payment'), ('returned', 'Returned payment'), ('credit', 'Credit'), ('write-off', 'Write-off'), ('refund', 'Refund'), ('deposit', 'Deposit received'), ('interest', 'Deposit interest'), ('deposit-refund', 'Deposit returned'), ('reversal', 'Reversal')])),
+                ('day', models.DateField()),
+                ('posted_on', models.DateField(db_index=True)),
+                ('posted_at', models.DateTimeField()),
+                ('posted_by', models.TextField()),
+                ('reference', models.TextField(blank=True, default='')),
+                ('document', models.BigIntegerField(null=True, unique=True)),
+                ('description', models.TextField()),
+                ('month', models.DateField(null=True)),
+                ('due_on', models.DateField(null=True)),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('deposit', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('line_count', models.PositiveSmallIntegerField()),
+                ('key', models.TextField(null=True, unique=True)),
+                ('agreement', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='ledger_entries', to='transport.agreement')),
+                ('customer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='ledger_entries', to='transport.organization')),
+                ('reverses', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='reversal', to='billing.entry')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Application',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('posted_on', models.DateField()),
+                ('charge', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='paid_by', to='billing.entry')),
+                ('credit', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='applied_to', to='billing.entry')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='EntryLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('account', models.TextField(choices=[('cash', 'Cash'), ('receivable', 'Customer accounts receivable'), ('bad-debts', 'Uncollectible accounts'), ('deposits', 'Customer deposits'), ('taxes', 'Taxes collected'), ('contributions', 'Contributions for construction'), ('deposit-interest', 'Interest on deposits'), ('service', 'Basic and delivery revenue'), ('transportation', 'Transportation revenue'), ('gas', 'Gas sold and fuel'), ('cash-out', 'Imbalances cashed out'), ('pipeline', 'Pipeline charges passed on'), ('penalties', 'Penalties'), ('late-charges', 'Late payment charges'), ('fees', 'Fees and service charges'), ('allowances', 'Credits allowed'), ('other', 'Other revenue')])),
+                ('charge', models.TextField(blank=True, default='')),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('entry', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='billing.entry')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='FeeChange',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('code', models.TextField()),
+                ('start', models.DateField()),
+                ('label', models.TextField()),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('at_cost', models.BooleanField()),
+                ('cite', models.TextField()),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('code', 'start'), name='one_fee_a_day')],
+            },
+        ),
+        migrations.CreateModel(
             name='LocalTax',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -320,6 +380,10 @@ class Migration(migrations.Migration):
             model_name='draft',
             constraint=models.UniqueConstraint(fields=('month', 'agreement'), name='one_draft_a_month'),
         ),
+        migrations.AddConstraint(
+            model_name='entry',
+            constraint=models.CheckConstraint(condition=models.Q(('amount__lte', 0), ('due_on__isnull', False), _connector='OR'), name='charge_has_due_date'),
+        ),
         migrations.AddIndex(
             model_name='owed',
             index=models.Index(fields=['month', 'agreement'], name='owed_by_month'),
@@ -367,6 +431,26 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='dispute',
             constraint=models.CheckConstraint(condition=models.Q(('status', 'open'), ('closed_at__isnull', False), _connector='XOR'), name='dispute_closed_with_a_time'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='entry',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='6a3f3c31300250952e25802e86b601f577dc9ce2', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_9a5fe', table='billing_entry', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='entry',
+            trigger=pgtrigger.compiler.Trigger(name='balanced', sql=pgtrigger.compiler.UpsertTriggerSql(constraint='CONSTRAINT', func="\n            IF NOT (\n                SELECT count(line.id) = entry.line_count\n                    AND coalesce(sum(line.amount), 0) = 0\n                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'receivable'), 0) = entry.amount\n                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'deposits'), 0) = -entry.deposit\n                FROM billing_entry entry LEFT JOIN billing_entryline line ON line.entry_id = entry.id\n                WHERE entry.id = NEW.id GROUP BY entry.id\n            ) THEN\n                RAISE EXCEPTION 'A ledger entry must balance, and agree with its lines.'\n                    USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ", hash='e0e44b82fe3b40d97fbac747a0f40c8ea4f1187f', operation='INSERT', pgid='pgtrigger_balanced_cea1e', table='billing_entry', timing='DEFERRABLE INITIALLY DEFERRED', when='AFTER')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='application',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='5a6c2f7e7e1d34c57758184d07d0f8e14f2f7caa', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_0fdad', table='billing_application', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='entryline',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='98f8c6c09e5e5de529ba8019e8be8894960ac177', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_1ce80', table='billing_entryline', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='entryline',
+            trigger=pgtrigger.compiler.Trigger(name='balanced', sql=pgtrigger.compiler.UpsertTriggerSql(constraint='CONSTRAINT', func="\n            IF NOT (\n                SELECT count(line.id) = entry.line_count\n                    AND coalesce(sum(line.amount), 0) = 0\n                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'receivable'), 0) = entry.amount\n                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'deposits'), 0) = -entry.deposit\n                FROM billing_entry entry LEFT JOIN billing_entryline line ON line.entry_id = entry.id\n                WHERE entry.id = NEW.entry_id GROUP BY entry.id\n            ) THEN\n                RAISE EXCEPTION 'A ledger entry must balance, and agree with its lines.'\n                    USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ", hash='81f6e9ff88114cb425bdcbecb2034891374e2155', operation='INSERT', pgid='pgtrigger_balanced_bae05', table='billing_entryline', timing='DEFERRABLE INITIALLY DEFERRED', when='AFTER')),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='statement',
