@@ -14,8 +14,14 @@ from django.core.validators import validate_email
 from transport.notices.links import absolute, acknowledgement_link
 from transport.notices.models import Delivery
 from transport.notices.rules import Result
+from transport.options.demo import is_demo
 
 HIDDEN = "(signed link hidden)"
+
+
+def mail_is_sent() -> bool:
+    """A demo sends none, whatever its environment says."""
+    return settings.EMAIL_CONFIGURED and not is_demo()
 
 
 def mail_text(delivery: Delivery, utility: str, *, hide_links: bool = False) -> str:

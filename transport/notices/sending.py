@@ -8,18 +8,18 @@ from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
 from transport.actors import STAFF, Actor
 from transport.audit.operations import Event, audit
 from transport.notices.escalation import escalate_due
-from transport.notices.mail import ServerDown, send_mail
+from transport.notices.mail import ServerDown, mail_is_sent, send_mail
 from transport.notices.models import Attempt, Channel, Delivery, DeliveryState
 from transport.notices.options import PRIVATE_WEBHOOKS
 from transport.notices.posting import payload, post
 from transport.notices.rules import WEBHOOK_PATIENCE, Result, retry_wait
+from transport.options.demo import is_demo
 from transport.options.options import UTILITY_NAME
 from transport.options.queries import option
 
@@ -66,12 +66,12 @@ def _without_withdrawn(deliveries: Collection[Delivery]) -> list[Delivery]:
 @transaction.atomic
 def _mail_batch(now: Clock) -> bool:
     """False when no more mail can be sent for now."""
-    due = _due(Channel.MAIL, now())
-    taken = list(due[: MAIL_BATCH if settings.EMAIL_CONFIGURED else 2000])
+    due, sends = _due(Channel.MAIL, now()), mail_is_sent()
+    taken = list(due[: MAIL_BATCH if sends else 2000])
     if not (batch := _without_withdrawn(taken)):
         return bool(taken)
-    if not settings.EMAIL_CONFIGURED:
-        Delivery.objects.filter(pk__in=[delivery.pk for delivery in batch]).update(state=DeliveryState.OUTBOX)
+    if not sends:
+        _keep_in_outbox(batch)
         return True
     try:
         _record(now(), zip(batch, send_mail(batch, option(UTILITY_NAME)), strict=False))
@@ -88,6 +88,9 @@ def _webhook_batch(now: Clock) -> bool:
     taken = list(_due(Channel.WEBHOOK, at)[:WEBHOOK_BATCH])
     if not (batch := _without_withdrawn(taken)):
         return bool(taken)
+    if is_demo():
+        _keep_in_outbox(batch)
+        return True
     private = option(PRIVATE_WEBHOOKS)
 
     def attempt(delivery: Delivery) -> Result:
@@ -104,6 +107,10 @@ def _webhook_batch(now: Clock) -> bool:
         results = list(pool.map(attempt, batch))
     _record(now(), zip(batch, results, strict=True))
     return True
+
+
+def _keep_in_outbox(batch: Iterable[Delivery]) -> None:
+    Delivery.objects.filter(pk__in=[delivery.pk for delivery in batch]).update(state=DeliveryState.OUTBOX)
 
 
 def _record(at: datetime, results: Iterable[tuple[Delivery, Result]]) -> None:

@@ -1,6 +1,5 @@
 from datetime import datetime
 
-from django.conf import settings
 from django.urls import reverse
 
 from portal.pages.kit import Banner, Block, Button, Callout, Card, Facts, MenuItem, Panel, Section
@@ -10,6 +9,7 @@ from portal.templatetags.figures import number, when
 from transport.actors import EVERYONE, STAFF, Actor, Role
 from transport.agreements.access import visible_agreements
 from transport.gas_day import DAY
+from transport.notices.mail import mail_is_sent
 from transport.notices.models import DeliveryState
 from transport.notices.queries import backlog, outbox, unread_count, visible_contacts, visible_webhooks
 from transport.tariffs.queries import tariff_book
@@ -30,7 +30,7 @@ def delivery_panel(actor: Actor, at: datetime) -> list[Block]:
     last = deliveries.filter(state=DeliveryState.SENT).values_list("sent_at", flat=True).first()
     facts = Facts(
         [
-            ("Mail server", "Configured" if settings.EMAIL_CONFIGURED else "None: mail stays in the outbox"),
+            ("Mail server", "Configured" if mail_is_sent() else "None: mail stays in the outbox"),
             ("Waiting", number(deliveries.filter(state=DeliveryState.WAITING).count())),
             ("Refused in the last week", number(refused)),
             ("Last sent", when(last) if last else "Nothing yet"),

@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.conf import settings
 from django.urls import reverse
 from django.utils.timesince import timesince
 from django_filters import ChoiceFilter
@@ -24,7 +23,7 @@ from portal.pages.kit import (
 from portal.pages.kit.blocks import Tone
 from portal.templatetags.figures import number, when, when_exactly
 from transport.actors import STAFF
-from transport.notices.mail import mail_text
+from transport.notices.mail import mail_is_sent, mail_text
 from transport.notices.models import Channel, Delivery, DeliveryState
 from transport.notices.queries import Backlog, backlog, outbox, overdue
 from transport.notices.sending import UNSENT, send_again
@@ -100,10 +99,14 @@ class Outbox(ListPage):
         return [Button("Try all waiting now", reverse("notices:retry"))] if backlog(self.at).overdue else []
 
     def get_blocks(self) -> list[Block]:
-        if settings.EMAIL_CONFIGURED:
+        if is_demo():
+            return [
+                Callout("The demo sends nothing", "Its mail and webhooks are kept here, for you to read.")
+            ]
+        if mail_is_sent():
             return []
         text = "Notices show in the portal and their mail is kept here. Set EMAIL_URL to have it sent."
-        return [Callout("No mail server is configured", text, "info" if is_demo() else "warn")]
+        return [Callout("No mail server is configured", text, "warn")]
 
 
 class DeliveryPage(Page):
@@ -123,7 +126,7 @@ class DeliveryPage(Page):
         return [state_badge(self.delivery, self.at)]
 
     def get_actions(self) -> list[Link]:
-        pointless = self.delivery.channel == Channel.MAIL and not settings.EMAIL_CONFIGURED
+        pointless = self.delivery.channel == Channel.MAIL and not mail_is_sent()
         if pointless or self.delivery.state not in UNSENT:
             return []
         return [Button("Send now", reverse("notices:retry"), data={"delivery": self.delivery.pk})]
