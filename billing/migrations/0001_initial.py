@@ -159,6 +159,41 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Extension',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.TextField(choices=[('extension', 'Extension'), ('telemetry', 'Telemetry'), ('facility', 'Metering or shut-off equipment')])),
+                ('name', models.TextField()),
+                ('working', models.JSONField()),
+                ('contribution', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('status', models.TextField(choices=[('draft', 'Draft'), ('billed', 'Billed at once'), ('secured', 'Secured'), ('financed', 'Financed'), ('ended', 'Security ended'), ('cancelled', 'Cancelled')], default='draft')),
+                ('created_at', models.DateTimeField()),
+                ('agreed_at', models.DateTimeField(null=True)),
+                ('instrument', models.TextField(blank=True, choices=[('bond', 'Bond'), ('letter-of-credit', 'Irrevocable letter of credit'), ('guarantee', 'Written guarantee')], default='')),
+                ('surety', models.TextField(blank=True, default='')),
+                ('in_service_on', models.DateField(null=True)),
+                ('financed', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('interest_percent', models.DecimalField(decimal_places=4, max_digits=7, null=True)),
+                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='extensions', to='transport.agreement')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='ExtensionPayment',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.PositiveSmallIntegerField()),
+                ('label', models.TextField()),
+                ('due_on', models.DateField()),
+                ('principal', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('interest', models.DecimalField(decimal_places=2, max_digits=15)),
+                ('posted_at', models.DateTimeField(null=True)),
+                ('extension', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='payments', to='billing.extension')),
+            ],
+            options={
+                'ordering': ['number'],
+            },
+        ),
+        migrations.CreateModel(
             name='FeeChange',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -173,6 +208,70 @@ class Migration(migrations.Migration):
             ],
             options={
                 'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('code', 'start'), name='one_fee_a_day')],
+            },
+        ),
+        migrations.CreateModel(
+            name='GasCostFiling',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('state', models.TextField()),
+                ('month', models.DateField()),
+                ('working', models.JSONField()),
+                ('series', models.JSONField()),
+                ('why', models.TextField()),
+                ('filed_on', models.DateField()),
+                ('reference', models.TextField(blank=True, default='')),
+                ('reasons', models.TextField(blank=True, default='')),
+                ('order', models.TextField(blank=True, default='')),
+                ('approved_at', models.DateTimeField()),
+                ('approved_by', models.TextField()),
+                ('withdrawn_at', models.DateTimeField(null=True)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('withdrawn_at', None)), fields=('state', 'month'), name='one_filing_a_month')],
+            },
+        ),
+        migrations.CreateModel(
+            name='GasCostInput',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('month', models.DateField()),
+                ('item', models.TextField()),
+                ('state', models.TextField(blank=True, default='')),
+                ('rate', models.TextField(blank=True, default='')),
+                ('value', models.DecimalField(decimal_places=6, max_digits=18)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('item', 'state', 'rate', 'month'), name='one_gas_cost_input')],
+            },
+        ),
+        migrations.CreateModel(
+            name='GasCostMonth',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('state', models.TextField()),
+                ('month', models.DateField()),
+                ('working', models.JSONField()),
+                ('closed_at', models.DateTimeField()),
+                ('closed_by', models.TextField()),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('state', 'month'), name='account_191_closed_once')],
+            },
+        ),
+        migrations.CreateModel(
+            name='GasCostProvision',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField()),
+                ('superseded_at', models.DateTimeField(null=True)),
+                ('state', models.TextField()),
+                ('source', models.TextField()),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('state',), name='one_provision_a_state')],
             },
         ),
         migrations.CreateModel(
@@ -384,6 +483,18 @@ class Migration(migrations.Migration):
             model_name='entry',
             constraint=models.CheckConstraint(condition=models.Q(('amount__lte', 0), ('due_on__isnull', False), _connector='OR'), name='charge_has_due_date'),
         ),
+        migrations.AddConstraint(
+            model_name='extension',
+            constraint=models.CheckConstraint(condition=models.Q(('contribution__gt', 0)), name='contribution_above_zero'),
+        ),
+        migrations.AddConstraint(
+            model_name='extensionpayment',
+            constraint=models.UniqueConstraint(fields=('extension', 'number'), name='extension_payment_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='extensionpayment',
+            constraint=models.CheckConstraint(condition=models.Q(('number__lte', 60)), name='financed_for_five_years_at_most'),
+        ),
         migrations.AddIndex(
             model_name='owed',
             index=models.Index(fields=['month', 'agreement'], name='owed_by_month'),
@@ -431,6 +542,22 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='dispute',
             constraint=models.CheckConstraint(condition=models.Q(('status', 'open'), ('closed_at__isnull', False), _connector='XOR'), name='dispute_closed_with_a_time'),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='gascostfiling',
+            trigger=pgtrigger.compiler.Trigger(name='kept', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='93a579ceeb9c1a21a8936fe86b5522b35f34803b', operation='DELETE', pgid='pgtrigger_kept_8c022', table='billing_gascostfiling', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='gascostfiling',
+            trigger=pgtrigger.compiler.Trigger(name='only_withdrawn', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."state" IS DISTINCT FROM (NEW."state") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."working" IS DISTINCT FROM (NEW."working") OR OLD."series" IS DISTINCT FROM (NEW."series") OR OLD."why" IS DISTINCT FROM (NEW."why") OR OLD."filed_on" IS DISTINCT FROM (NEW."filed_on") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."reasons" IS DISTINCT FROM (NEW."reasons") OR OLD."order" IS DISTINCT FROM (NEW."order") OR OLD."approved_at" IS DISTINCT FROM (NEW."approved_at") OR OLD."approved_by" IS DISTINCT FROM (NEW."approved_by"))', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='9f7244d96180fa71534a0e9fd919a9e72dd96f9d', operation='UPDATE', pgid='pgtrigger_only_withdrawn_642eb', table='billing_gascostfiling', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='gascostmonth',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='eae79ecf211c8a1336d275a77eeb59a14333d56e', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_d735d', table='billing_gascostmonth', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='gascostmonth',
+            trigger=pgtrigger.compiler.Trigger(name='in_order', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n                    IF NEW.month <> (\n                        SELECT max(month) + interval '1 month'\n                        FROM billing_gascostmonth WHERE state = NEW.state\n                    ) THEN\n                        RAISE EXCEPTION 'The months of Account 191 close in order.'\n                            USING ERRCODE = 'check_violation';\n                    END IF;\n                    RETURN NEW;\n                ", hash='b91829839e6bf85a1fda6794e31c811f1cbbdea9', operation='INSERT', pgid='pgtrigger_in_order_9d621', table='billing_gascostmonth', when='BEFORE')),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='entry',
