@@ -18,6 +18,7 @@ from billing.issued.documents import Heading
 from billing.issued.models import Statement, StatementLine
 from billing.issued.options import DAYS_TO_PAY
 from billing.issued.queries import entries_of, latest_statements
+from billing.ledger.operations import Posting, post_statements
 from billing.statements.drafting import mark_issued, settle_agreements
 from billing.statements.models import Draft
 from billing.statements.queries import causes_since
@@ -98,6 +99,9 @@ def _issue(actor: Actor, at: datetime, month: date, due: Mapping[int, _Due]) -> 
     taken = Statement.objects.aggregate(last=Max("number", default=0))["last"]
     for number, statement in enumerate(statements, taken + 1):
         statement.number = number
+    summaries = post_statements(actor, at, [_posting(one, due[one.agreement_id]) for one in statements])
+    for statement in statements:
+        statement.account = [[label, f"{amount:f}"] for label, amount in summaries[statement.number].rows()]
     _store(statements, due)
     announce(actor, at, statements)
     return statements
@@ -114,7 +118,6 @@ def _statement(due: _Due, draft: Draft | None, found_on: date) -> Statement:
         total=rules.total_of(rules.standing(due.entries)),
         line_count=len(due.entries),
         causes=[],
-        account=[],
         snapshot=due.inputs.to_json() if due.inputs else None,
     )
     if due.last:
@@ -122,6 +125,18 @@ def _statement(due: _Due, draft: Draft | None, found_on: date) -> Statement:
         statement.causes = [*causes, NO_SERVICE] if due.inputs is None else causes or [RECOMPUTED]
         statement.found_on = found_on
     return statement
+
+
+def _posting(statement: Statement, due: _Due) -> Posting:
+    return Posting(
+        number=statement.number,
+        reference=statement.reference,
+        agreement_id=statement.agreement_id,
+        month=statement.month,
+        amounts=rules.by_charge(rules.billing(due.entries)),
+        due_on=statement.due_on,
+        correction=statement.revision > 0,
+    )
 
 
 def _headings(agreements: Sequence[Agreement], month: date) -> dict[int, Heading]:

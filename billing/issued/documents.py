@@ -33,10 +33,12 @@ def inputs_of(statement: Statement) -> MonthInputs | None:
 
 
 class Document:
-    def __init__(self, statement: Statement):
+    """The account summary covers all of the customer's business, so it is left out unless asked for."""
+
+    def __init__(self, statement: Statement, *, with_account: bool = False):
         self.statement = statement
         self.heading = Heading(**statement.heading)
-        self.account = [(label, Decimal(amount)) for label, amount in statement.account]
+        self.account = [(label, Decimal(amount)) for label, amount in statement.account if with_account]
         self.entries = entries_of([statement.number])[statement.number]
         self.inputs = inputs_of(statement)
 

@@ -2,11 +2,13 @@ from django.http import HttpResponse, HttpResponseBase
 from django.utils.http import content_disposition_header
 
 from billing.issued.documents import Document
-from billing.issued.models import Statement
+from billing.issued.queries import get_statement
 from billing.issued.rules import billing
+from billing.ledger.viewing import may_see_accounts
 from portal.documents.pdf import statement_pdf
 from portal.documents.workbook import statement_workbook
 from portal.spreadsheets import XLSX, csv_response
+from transport.actors import Actor
 from transport.quantities import plain
 
 CSV_COLUMNS = [
@@ -15,9 +17,13 @@ CSV_COLUMNS = [
 ]  # fmt: skip
 
 
-def download(statement: Statement, form: str) -> HttpResponseBase:
+def get_document(actor: Actor, number: int) -> Document:
+    return Document(get_statement(actor, number), with_account=may_see_accounts(actor))
+
+
+def download(document: Document, form: str) -> HttpResponseBase:
     """`form` is pdf, xlsx or csv."""
-    document = Document(statement)
+    statement = document.statement
     name = f"{statement.reference}-{statement.month:%Y-%m}.{form}"
     if form == "csv":
         whose = (statement.reference, document.heading.agreement, f"{statement.month:%Y-%m}")

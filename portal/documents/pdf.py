@@ -26,7 +26,7 @@ from reportlab.platypus import (
 from billing.issued.documents import Document
 from billing.issued.rules import line_name
 from portal.documents.lettering import BOLD, REGULAR, load_fonts, markup
-from portal.documents.wording import balance_due, figures
+from portal.documents.wording import account_balance, figures, to_pay
 from portal.pages.statements.days import contents_table
 from portal.templatetags.figures import day, dk, dollars, month, price
 
@@ -49,7 +49,7 @@ _ONE_AT_A_TIME = Lock()  # a font reads its file through one shared position
 
 def statement_pdf(document: Document) -> bytes:
     statement, file = document.statement, BytesIO()
-    stub = STUB if balance_due(document) > 0 else MARGIN
+    stub = STUB if to_pay(document) > 0 else MARGIN
     pages = [
         PageTemplate(
             "first",
@@ -94,7 +94,7 @@ def _place(canvas: Canvas, x: float, top: float, width: float, height: float, *p
 
 
 def _first_page(canvas: Canvas, document: Document) -> None:
-    statement, heading, due = document.statement, document.heading, balance_due(document)
+    statement, heading, due = document.statement, document.heading, to_pay(document)
     _place(canvas, 0.75, 0.6, 3.7, 1.3, _text(heading.utility, TITLE), _text(heading.utility_address, SMALL))
     _place(canvas, 1, 2.2, 3.4, 0.95, _text(f"{heading.customer}\n{heading.customer_address}", ADDRESS))
     facts = [
@@ -109,8 +109,11 @@ def _first_page(canvas: Canvas, document: Document) -> None:
     _place(canvas, 4.75, 0.6, 3, 2.05, _text(str(statement), TITLE), Spacer(0, 5), grid)
     canvas.setFillColor(TINT)
     canvas.roundRect(4.75 * inch, PAGE_HEIGHT - 3.4 * inch, 3 * inch, 0.65 * inch, 4, stroke=0, fill=1)
-    asked = f"Please pay by {day(statement.due_on)}" if due > 0 else "Nothing to pay"
-    size = dollars(due) if due >= 0 else f"{dollars(-due)} in credit"
+    asked, size = f"To pay on this {statement.kind.lower()} by {day(statement.due_on)}", dollars(due)
+    if statement.amount < 0:
+        asked, size = "Credited to your account", dollars(-statement.amount)
+    elif not due:
+        asked = f"Nothing to pay on this {statement.kind.lower()}"
     _place(canvas, 4.9, 2.85, 2.7, 0.5, _text(asked), _text(size, TITLE))
     if due > 0:
         _stub(canvas, document)
@@ -119,6 +122,7 @@ def _first_page(canvas: Canvas, document: Document) -> None:
 
 def _stub(canvas: Canvas, document: Document) -> None:
     statement, heading = document.statement, document.heading
+    due, balance = to_pay(document), account_balance(document)
     canvas.saveState()
     canvas.setStrokeColor(GREY)
     canvas.setDash(3, 3)
@@ -132,7 +136,8 @@ def _stub(canvas: Canvas, document: Document) -> None:
         ["Agreement", heading.agreement],
         [statement.kind, statement.reference],
         ["Due", day(statement.due_on)],
-        ["Amount due", dollars(balance_due(document))],
+        ["Amount due", dollars(due)],
+        *([["Whole account", dollars(balance)]] if balance and balance > due else []),
         ["Amount enclosed", ""],
     ]
     _place(canvas, 4.75, 9.1, 3, 1.25, _table(None, rows, [1.2 * inch, 1.8 * inch], numeric=[1], padding=2))

@@ -18,7 +18,7 @@ from portal.api.base import Route
 from portal.api.fields import DayField, DollarsField, MonthField
 from portal.api.idempotency import KEY, created_once
 from portal.api.routes.statements import LineSerializer, MonthQuery
-from portal.documents.downloads import download
+from portal.documents.downloads import download, get_document
 from portal.spreadsheets import XLSX
 from transport.actors import Role
 
@@ -98,14 +98,14 @@ class Pdf(_File):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, number: int) -> HttpResponseBase:
         """The document as it is mailed."""
-        return download(get_statement(self.actor, number), "pdf")
+        return download(get_document(self.actor, number), "pdf")
 
 
 class Workbook(_File):
     @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY})
     def get(self, request: Request, number: int) -> HttpResponseBase:
         """The document as a workbook whose formulas recompute it."""
-        return download(get_statement(self.actor, number), "xlsx")
+        return download(get_document(self.actor, number), "xlsx")
 
 
 class NewDisputeSerializer(serializers.Serializer[Any]):

@@ -7,11 +7,10 @@ from django.urls import reverse
 
 from billing.closing.queries import corrections_due, month_to_close
 from billing.issued.disputes import visible_disputes
-from billing.issued.documents import Document
 from billing.issued.models import Statement
-from billing.issued.queries import documents_of, get_statement, visible_statements, with_balancing_costs
+from billing.issued.queries import documents_of, visible_statements, with_balancing_costs
 from billing.statements.queries import visible_drafts
-from portal.documents.downloads import download
+from portal.documents.downloads import download, get_document
 from portal.documents.wording import what_it_bills
 from portal.pages.closing.disputes import dispute_table
 from portal.pages.closing.parts import clocks, correction_blocks, document_url, month_tabs, preview_url
@@ -43,8 +42,9 @@ class IssuedStatement(Page):
     roles = EVERYONE
 
     def load(self) -> None:
-        one = self.statement = get_statement(self.actor, self.kwargs["number"])
-        self.document, self.documents = Document(one), documents_of(self.actor, one.agreement_id, one.month)
+        self.document = get_document(self.actor, self.kwargs["number"])
+        one = self.statement = self.document.statement
+        self.documents = documents_of(self.actor, one.agreement_id, one.month)
         self.draft = visible_drafts(self.actor).filter(agreement=one.agreement_id, month=one.month).first()
 
     def get_title(self) -> str:
@@ -125,7 +125,7 @@ class Download(Page):
     form = ""
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        return download(get_statement(self.actor, kwargs["number"]), self.form)
+        return download(get_document(self.actor, kwargs["number"]), self.form)
 
 
 class Summary(ListPage):

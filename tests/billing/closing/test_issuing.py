@@ -28,7 +28,9 @@ from tests.billing.statements.months import (
 from tests.factories import SYSTEM, central, day, make_agreement, make_user
 from transport.agreements.models import Agreement
 from transport.changes.operations import mark_changed
+from transport.curtailments.loading import OrderRow, record_orders
 from transport.gas_day import month_span
+from transport.metering.calibration import record_test
 from transport.metering.models import DayRead
 from transport.notices.models import InboxItem
 from transport.options.models import OptionValue
@@ -240,3 +242,33 @@ def test_the_command_issues_and_names_who_is_blocked():
     with pytest.raises(CommandError, match="B: There is no read for 2025-01-31"):
         call_command("settle", "2025-01", "--issue", stdout=out)
     assert out.getvalue() == "2025-01: 1 issued, 0 corrected, 0 unchanged, 1 blocked.\n"
+
+
+def test_a_failed_meter_test_starts_the_thirty_day_clock():
+    statement = issued()
+    test = {"tested_on": day("2025-03-04"), "error_percent": Decimal(4), "tester": "Meter shop"}
+    record_test(SYSTEM, LATER, statement.agreement_id, onset=day("2025-01-20"), **test)
+    sweep(LATER)
+    (due,) = corrections_due(list(out_of_date(SYSTEM)))
+    assert (due.due_on, due.correct_by) == (day("2025-04-03"), day("2025-09-04"))
+    issue(at=LATER)
+    assert last().amount < 0 and "4% fast" in last().causes[0]
+    price("sd-fuel", "0.02", at=LATER), sweep(LATER)
+    assert corrections_due(list(out_of_date(SYSTEM)))[0].revise_by is None
+
+
+def test_a_later_months_penalty_counts_what_earlier_months_billed():
+    def penalties():
+        issue(JANUARY, LATER), issue(FEBRUARY, LATER)
+        lines = StatementLine.objects.filter(charge="curtailment-penalty").exclude(effect="kept")
+        return [
+            sum(line.amount for line in lines.filter(statement__month=one)) for one in (JANUARY, FEBRUARY)
+        ]
+
+    served(days=59, at=LATER), priced(), priced(FEBRUARY)
+    record_orders(
+        SYSTEM, LATER, [OrderRow("COLD", "A1", day("2025-01-31"), FEBRUARY, Decimal(80), Decimal(1500))]
+    )
+    assert penalties() == [1500, 500]  # the pipeline's $1,500, and then 40 dk × $50 to date
+    read("A1", "2025-01-31", [80], LATER)
+    assert penalties() == [0, 1500]
