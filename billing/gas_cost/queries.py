@@ -13,7 +13,7 @@ from billing.gas_cost.models import GasCostFiling, GasCostInput, GasCostMonth, G
 from billing.gas_cost.provisions import Provision, parse_provision, shipped_sources
 from billing.gas_cost.working import Line, values_of
 from billing.gas_cost.worksheet import Verdict
-from billing.prices.queries import quotes_of_month
+from billing.prices.queries import prices_in_force, quotes_of_month
 from billing.prices.rules import Lacking, single_price
 from transport.gas_day import add_months
 from transport.quantities import plain, round_cents
@@ -174,6 +174,13 @@ def account_month(provision: Provision, month: date) -> AccountMonth:
             lambda: account.work_out(provision, month, found.entered, filing.figures, before, interest),
         )
     return found
+
+
+def overridden_series(sheet: Worksheet) -> list[str]:
+    """Those whose approved price has since been changed or withdrawn by hand."""
+    standing = prices_in_force().filter(series__in=sheet.series.values(), date=sheet.month)
+    prices, values = dict(standing.values_list("series", "price")), sheet.values
+    return [name for key, name in sheet.series.items() if prices.get(name) != values[f"{key}.price"]]
 
 
 def shares_of_states(sheet: Worksheet) -> list[Share]:

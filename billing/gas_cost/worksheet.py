@@ -103,6 +103,8 @@ def verdict(
     file_by = provision.file_by(month)
     if is_annual(provision, month, in_force):
         name = f"{month.replace(month=provision.annual_month):%B}"
+        if month.month != provision.annual_month:
+            return Verdict(True, f"The yearly adjustment for {name} 1 has not been approved.", file_by)
         return Verdict(
             True, f"The adjustment for {name} 1 is filed every year, whatever the change.", file_by
         )

@@ -135,7 +135,11 @@ class Detail(Page):
         return [
             Button("Workbook", f"{self.request.path}?format=xlsx"),
             *([self.step("Edit", "edit")] if status == Status.DRAFT else []),
-            *([self.step("Cancel", "cancel", danger=True)] if status != Status.CANCELLED else []),
+            *(
+                [self.step("Cancel contribution", "cancel", danger=True)]
+                if status != Status.CANCELLED
+                else []
+            ),
         ]
 
     def get_blocks(self) -> Sequence[Block]:

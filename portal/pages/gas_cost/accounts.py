@@ -24,11 +24,10 @@ MOVEMENT_LABELS = {
     "amortization": "Amortization",
     "balance": "Closing balance",
 }
-PARTS = {"principal": "Of which principal", "carrying": "Of which carrying charges"}
 
 
 def totals(by_rate: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    return {name: sum((own[name] for own in by_rate.values()), ZERO) for name in MOVEMENT_LABELS | PARTS}
+    return {name: sum((own[name] for own in by_rate.values()), ZERO) for name in MOVEMENT_LABELS}
 
 
 def owed(label: str, balance: Any, note: str = "", url: str = "") -> Stat:
@@ -114,15 +113,17 @@ class AccountPage(WorkedPage):
             return self.blocked(edits)
         values = found.values
         by_rate = movements(values)
+        carrying = sum(own["carrying"] for own in by_rate.values())
         by_rate["All rates"] = totals(by_rate)
         rows = [
             {"label": label} | {code: own[name] for code, own in by_rate.items()}
-            for name, label in (MOVEMENT_LABELS | PARTS).items()
+            for name, label in MOVEMENT_LABELS.items()
         ]
+        closing = [cell if isinstance(cell, str) else dollars(cell) for cell in rows.pop().values()]
         columns = [Column("Movement", "label"), *(Column(code, code, dollars) for code in by_rate)]
         interest = next(line for line in found.lines if line.key == "interest")
         tiles = [
-            owed("Closing balance", values["balance"]),
+            owed("Closing balance", values["balance"], f", with {dollars(carrying)} of carrying charges"),
             Stat("Treasury bill rate", percent(interest.value, 2), interest.working),
         ]
         if "margin-balance" in values:
@@ -130,7 +131,9 @@ class AccountPage(WorkedPage):
                 Stat("Margin not yet credited", dollars(values["margin-balance"]), "For firm customers")
             )
         table = Card(
-            "By rate", Table("By rate", columns, rows), note="A negative figure is owed to customers."
+            "By rate",
+            Table("By rate", columns, rows, total=closing),
+            note="A negative figure is owed to customers.",
         )
         return [Stats(tiles), table, *self.working_cards(edits)]
 

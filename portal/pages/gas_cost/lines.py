@@ -61,10 +61,11 @@ def workbook_response(
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         band = book.add_format({"bold": True, "bg_color": "#E8EDF2"})
         left = book.add_format({"align": "left"})
+        indented = book.add_format({"indent": 1, "text_wrap": True})
         sheet = book.add_worksheet("Worksheet")
         sheet.write(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
         sheet.write(1, 0, f"{note} Blue figures are given; change one and the others follow.")
-        sheet.write_row(HEADER_ROW, 0, ["Line", "Figure", "Value", "Source", "Paragraph"], bold)
+        sheet.write_row(HEADER_ROW, 0, ["Line", "Figure", "Value", "Working", "Paragraph"], bold)
         row, cells = HEADER_ROW, {}
         for section, own in groupby(lines, lambda line: line.section):
             row += 1
@@ -85,8 +86,8 @@ def workbook_response(
                     sheet.write_number(row, 2, value, book.add_format(style))
                 sheet.write(row, 0, line.number, left)
                 sheet.write(row, 1, line.label)
-                sheet.write_row(row, 3, [_sources(line) or line.working, line.cite])
-        for column, width in enumerate([6, 54, 20, 48, 24]):
+                sheet.write_row(row, 3, [_derivation(line), line.cite], indented)
+        for column, width in enumerate([6, 54, 20, 60, 24]):
             sheet.set_column(column, column, width)
         sheet.freeze_panes(HEADER_ROW + 1, 0)
         notes = book.add_worksheet("Notes")
@@ -99,6 +100,15 @@ def workbook_response(
             page.fit_to_pages(1, 0)
     disposition = content_disposition_header(True, f"{slugify(title)}.xlsx") or ""
     return HttpResponse(file.getvalue(), content_type=XLSX, headers={"Content-Disposition": disposition})
+
+
+def _derivation(line: Line) -> str:
+    """In line numbers, which stay true when someone changes a figure in the workbook."""
+    arithmetic = line.formula.removeprefix("ROUND(").rpartition(",")[0]
+    if not _sources(line) or re.search("[A-Z]", arithmetic):
+        return _sources(line) or line.working
+    signs = str.maketrans({"+": " + ", "-": " − ", "*": " × ", "/": " ÷ "})
+    return REFERENCE.sub(r"line \1", arithmetic.translate(signs))
 
 
 def _sources(line: Line) -> str:

@@ -9,7 +9,7 @@ from transport.actors import EVERYONE, STAFF, Actor, Role
 
 
 def filings_ahead(actor: Actor, at: datetime) -> list[Block]:
-    """Next month's open worksheets, in the states that keep their cost of gas here."""
+    """The coming worksheets that are open, in the states that keep their cost of gas here."""
     kept = set(filings().values_list("state", flat=True))
     return [
         Card(

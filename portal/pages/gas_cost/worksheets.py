@@ -11,6 +11,7 @@ from billing.gas_cost.operations import approve_worksheet, withdraw_approval
 from billing.gas_cost.queries import (
     Worksheet,
     filings,
+    overridden_series,
     provisions,
     shares_of_states,
     worksheet_of,
@@ -59,8 +60,14 @@ SHARE_COLUMNS = [
 
 
 def next_worksheets(at: datetime) -> list[Worksheet]:
-    coming = add_months(month_of(business_date(at)), 1)
-    return [worksheet_of(provision, coming) for provision in provisions().values()]
+    """For each state, the first month that can still be filed for, or next month's if that is overdue."""
+    today, sheets = business_date(at), []
+    for provision in provisions().values():
+        sheet = worksheet_of(provision, add_months(month_of(today), 1))
+        while provision.file_by(sheet.month) < today and not (sheet.verdict and sheet.verdict.due):
+            sheet = worksheet_of(provision, add_months(sheet.month, 1))
+        sheets.append(sheet)
+    return sheets
 
 
 def prices_card(sheet: Worksheet) -> Card:
@@ -83,8 +90,19 @@ def prices_card(sheet: Worksheet) -> Card:
     )
 
 
+def shares_card(sheet: Worksheet) -> Card:
+    shares = shares_of_states(sheet)
+    blocks: list[Block] = [Table("Among the states", SHARE_COLUMNS, shares)]
+    if min(shares[-1].mddq, shares[-1].sales) < 0:
+        blocks.insert(0, Callout("The states add up to more than the system", tone="bad"))
+    return Card("Among the states", blocks, note=f"The system's costs as {sheet.provision.cite} counts them.")
+
+
 def standing(sheet: Worksheet, at: datetime, actions: Sequence[Link] = ()) -> Callout:
     if filing := sheet.filing:
+        if changed := overridden_series(sheet):
+            text = f"Under Prices, {', '.join(changed)} no longer has the price that was approved."
+            return Callout("Bills do not use all of these prices", text, "bad", actions)
         return Callout(f"Bills use these prices from {day(sheet.month)}", filing.why, "good", actions)
     if (verdict := sheet.verdict) is None:
         text = f"If a filing is due, it is due by {day(sheet.provision.file_by(sheet.month))}."
@@ -116,7 +134,7 @@ class PickMonth(FormPage):
 class Worksheets(ListPage):
     roles = STAFF
     title = "Cost of gas"
-    lead = "Next month's worksheet for each state, and those that have been approved."
+    lead = "The coming worksheet for each state, and those that have been approved."
     empty = "No worksheet has been approved yet."
     search = ["state", "reference", "reasons"]
     columns = [
@@ -190,9 +208,7 @@ class WorksheetPage(WorkedPage):
             withdraw = Button("Withdraw approval", self.url("withdraw"), danger=True, confirm=question)
             middle, edits = Card("Filing", Facts(self.get_remarks()), [withdraw]), []
         else:
-            middle = Card(
-                "Among the states", Table("Among the states", SHARE_COLUMNS, shares_of_states(sheet))
-            )
+            middle = shares_card(sheet)
         return [standing(sheet, self.at), prices_card(sheet), middle, *self.working_cards(edits)]
 
 

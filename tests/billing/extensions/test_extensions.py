@@ -2,8 +2,6 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from billing.ledger.models import Entry, EntryLine
-from billing.ledger.queries import balance
 from django.db.models import Sum
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,6 +9,8 @@ from hypothesis import strategies as st
 from billing.extensions import operations
 from billing.extensions.models import Extension
 from billing.extensions.rules import schedule
+from billing.ledger.models import Entry, EntryLine
+from billing.ledger.queries import balance
 from tests.billing.extensions.works import AT, draft
 from tests.factories import SYSTEM, central, make_agreement, make_user
 from transport.notices.models import Notice

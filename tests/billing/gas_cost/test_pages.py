@@ -19,7 +19,7 @@ from tests.billing.gas_cost.books import (
     enter_costs,
     sheet,
 )
-from tests.factories import make_user
+from tests.factories import central, make_user
 from tests.portal.files.loading import load
 
 
@@ -49,6 +49,15 @@ def test_from_last_months_figures_to_approved_prices(staff):
     assert "Bills use these prices from Aug 1" in staff.post(f"{address}approve/", form, follow=True).text
     (answer,) = staff.get("/api/v1/cost-of-gas/?month=2025-08&state=sd").json()["results"]
     assert (answer["status"], answer["prices"]["sd-85-cost-of-gas"]) == ("approved", "4.087")
+    load("prices", "series,date,price\nsd-85-cost-of-gas,2025-08-01,4\n", AT)
+    assert "sd-85-cost-of-gas no longer has the price" in staff.get(address).text
+
+
+def test_the_home_page_names_the_next_deadline_that_can_be_met(staff, time_machine):
+    approve("ND")
+    for today, deadline in [("2025-07-12", "Jul 12, 2025"), ("2025-07-13", "Aug 12, 2025")]:
+        time_machine.move_to(central(f"{today} 10:00"))
+        assert f"it is due by {deadline}" in staff.get("/").text
 
 
 def test_a_month_is_closed_from_its_page(staff):
