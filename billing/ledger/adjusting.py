@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from billing.ledger.book import NewEntry, lock_ledger, post, reversals, transfer
+from billing.ledger.book import NewEntry, is_posted, lock_ledger, post, reversals, transfer
 from billing.ledger.chart import Account, Kind
 from billing.ledger.fees import RETURNED_CHECK, fees_on
 from billing.ledger.models import Entry
 from billing.ledger.payments import check_amount
-from billing.ledger.queries import balance, deposit_held
+from billing.ledger.queries import balance
 from billing.ledger.rules import business_date, money
 from billing.ledger.viewing import get_customer, get_entry
 from transport.actors import Actor, Role
@@ -39,6 +39,8 @@ def give_credit(
     get_customer(actor, customer_id)
     refuse_if_any([*check_amount(amount), *check_text(reason, "reason", None, most=MOST_REASON)])
     lock_ledger()
+    if is_posted(key):
+        return
     if write_off and amount > (owed := max(ZERO, balance(customer_id))):
         raise Refusal(f"The customer owes {money(owed)}. No more can be written off.", field="amount")
     kind, account = (Kind.WRITE_OFF, Account.BAD_DEBTS) if write_off else (Kind.CREDIT, Account.ALLOWANCES)
@@ -55,6 +57,8 @@ def refund(
     get_customer(actor, customer_id)
     refuse_if_any([*check_amount(amount), *check_text(reference, "reference", None)])
     lock_ledger()
+    if is_posted(key):
+        return
     if amount > (credit := max(ZERO, -balance(customer_id))):
         raise Refusal(f"The account is {money(credit)} in credit. No more can be refunded.", field="amount")
     legs = transfer(amount, debit=Account.RECEIVABLE, credit=Account.CASH)

@@ -59,6 +59,10 @@ def lock_ledger() -> None:
     lock("ledger")
 
 
+def is_posted(key: str | None) -> bool:
+    return key is not None and Entry.objects.filter(key=key).exists()
+
+
 def due_date(billed_on: date) -> date:
     return billed_on + timedelta(days=option(DAYS_TO_PAY))
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import F, Max, Q, QuerySet, Sum
 
-from billing.ledger.book import NewEntry, lock_ledger, post, transfer
+from billing.ledger.book import NewEntry, is_posted, lock_ledger, post, transfer
 from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry
 from billing.ledger.options import DEPOSIT_MONTHS, DEPOSIT_PERCENT, PROMPT_MONTHS
@@ -90,6 +90,8 @@ def take_deposit(
     estimate = check_number(yearly_bill, "yearly_bill", None, least=0, most=MOST_DOLLARS, places=2)
     refuse_if_any([*check_received(business_date(at), date, amount, reference), *estimate])
     lock_ledger()
+    if is_posted(key):
+        return
     limit, held = deposit_limit(yearly_bill, option(DEPOSIT_MONTHS)), deposit_held(customer_id)
     if held + amount > limit:
         already = f", and {money(held)} is held already" if held else ""
@@ -175,7 +177,7 @@ def _paid_late(entries: QuerySet[Entry], start: date) -> set[int]:
     recent = entries.filter(day__gt=start, reversal=None)
     marked = recent.filter(kind__in=(Kind.LATE_CHARGE, Kind.RETURNED)).values_list("customer", flat=True)
     applied = Application.objects.filter(
-        credit__in=recent.filter(kind=Kind.PAYMENT), charge__due_on__lt=F("credit__day")
+        credit__in=recent.filter(kind__in=(Kind.PAYMENT, Kind.INTEREST)), charge__due_on__lt=F("credit__day")
     )
     totals = applied.values_list("credit__customer").annotate(total=Sum("amount")).filter(total__gt=0)
     return {*marked, *(customer for customer, _ in totals)}

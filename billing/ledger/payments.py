@@ -97,6 +97,7 @@ def record_payments(
             fresh.append(payment)
             replaced += [earlier] if earlier else []
     refuse_if_any(problems)
+    outcome.warnings += _seen_on_another_day(fresh)
     post(actor, at, [*reversals(replaced, "its amount was corrected"), *map(_entry, fresh)])
     outcome.added, outcome.corrected = len(fresh) - len(replaced), len(replaced)
     outcome.warnings += _charged_late_since(fresh)
@@ -186,3 +187,18 @@ def _charged_late_since(payments: Sequence[_Payment]) -> Iterator[Problem]:
         if (charged := latest.get(payment.customer_id)) and payment.row.date < charged:
             message = f"This arrived before the late charge of {charged}. Reverse that if it was not due."
             yield Problem(message, "date", index=payment.index)
+
+
+def _seen_on_another_day(payments: Sequence[_Payment]) -> Iterator[Problem]:
+    stored = Entry.objects.filter(
+        STANDING,
+        kind=Kind.PAYMENT,
+        customer__in={payment.customer_id for payment in payments},
+        reference__in={payment.row.reference.strip() for payment in payments},
+    )
+    days = {tuple(key): day for day, *key in stored.values_list("day", "customer", "reference", "amount")}
+    for payment in payments:
+        day = days.get((payment.customer_id, payment.row.reference.strip(), -payment.row.amount))
+        if day and day != payment.row.date:
+            message = f"A payment of {day} has the same reference and amount. If they are one, reverse that."
+            yield Problem(message, "reference", index=payment.index)

@@ -2,7 +2,10 @@ from datetime import timedelta
 from decimal import Decimal
 from itertools import count
 
+from billing.ledger.models import Entry
 from billing.ledger.operations import Posting, post_statements
+from billing.ledger.payments import PaymentRow, record_payments
+from billing.ledger.queries import open_items
 from tests.factories import SYSTEM, central, day
 
 _numbers = count(900_000)
@@ -20,3 +23,21 @@ def bill(agreement, month, on, amount, *, number=None, correction=False):
     due_on = day(on) + timedelta(days=22)
     posting = Posting(number, f"S-{number}", agreement.pk, day(f"{month}-01"), amounts, due_on, correction)
     return post_statements(SYSTEM, noon(on), [posting])[posting.number]
+
+
+def pay(agreement, on, amount, reference="1001", *, entered=None):
+    row = PaymentRow(day(on), Decimal(amount), reference, agreement.number)
+    record_payments(SYSTEM, noon(entered or on), [row])
+    return Entry.objects.filter(kind="payment").latest("pk")
+
+
+def unpaid(agreement):
+    """What is left of each open entry, oldest first."""
+    return [str(item.left) for item in open_items([agreement.customer_id]).get(agreement.customer_id, [])]
+
+
+def posted(kind):
+    return [
+        str(amount)
+        for amount in Entry.objects.filter(kind=kind).order_by("pk").values_list("amount", flat=True)
+    ]

@@ -30,7 +30,7 @@ def test_postgresql_keeps_the_ledger_balanced_and_unchanged():
 
     def entry_with_no_lines():
         copy = Entry.objects.get(pk=entry.pk)
-        copy.pk, copy.key, copy.line_count = None, None, 0
+        copy.pk, copy.key, copy.document, copy.line_count = None, None, None, 0
         copy.save()
 
     for write in (unbalanced, balanced_lines_on_an_old_entry, entry_with_no_lines):

@@ -1,0 +1,22 @@
+from celery.schedules import crontab
+from django.utils import timezone
+
+from billing.ledger import deposits, fees
+from portal.celery import app
+from transport.actors import Actor
+
+
+@app.task
+def review_deposits() -> None:
+    deposits.review_deposits(Actor.system(), timezone.now())
+
+
+@app.task
+def charge_meter_tests() -> None:
+    fees.charge_meter_tests(Actor.system(), timezone.now())
+
+
+SCHEDULE = {
+    "review-deposits": {"task": review_deposits.name, "schedule": crontab(hour=4, minute=30)},
+    "charge-meter-tests": {"task": charge_meter_tests.name, "schedule": crontab(minute=50)},
+}
