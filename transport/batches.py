@@ -1,6 +1,8 @@
 """What operations on many rows have in common."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Final
@@ -27,3 +29,15 @@ UNSAID: Final = Unsaid.UNSAID
 
 def said(row: Any, names: Iterable[str]) -> dict[str, Any]:
     return {name: getattr(row, name) for name in names if getattr(row, name) is not UNSAID}
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """A batch makes many small tuples and no cycles, and the collector would keep walking them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,22 @@
+"""A home with a year of history. Every month is settled by the product."""
+
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from django.db import connections
+from django.utils import timezone
+
+from portal.stack.schema import prepare_database
+from portal.stack.services import cores
+from tests.benchmarks import utility
+
+
+def run(size):
+    prepare_database()
+    at = timezone.now()
+    utility.add_staff()
+    months = utility.add_history(range(size), 12, at)
+    connections.close_all()
+    with ProcessPoolExecutor(cores(at_most=4), get_context("fork")) as pool:
+        list(pool.map(utility.close_month, months, [at] * len(months)))
+    utility.analyze()

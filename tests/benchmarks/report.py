@@ -1,0 +1,128 @@
+"""The jobs' figures, by size and job, as Markdown."""
+
+import os
+import platform
+
+import psutil
+
+MOST_GROWTH = 1.2  # ten times the data may cost twelve times the time
+PAGE_SECONDS = 0.2
+KINDS_OF_PAGE = {
+    "Each role's home": lambda path: path == "/",
+    "The 200-point grid": lambda path: path == "/grid/",
+    "A statement": lambda path: path.startswith("/statements/") and path.count("/") > 3,
+    "Each list, and each other page in the menu": lambda path: not path.startswith("/api/"),
+    "Each list in the API": lambda path: True,
+}
+
+
+def markdown(results, every_page):
+    size, smallest = max(results), min(results)
+    jobs = results[size]
+    rows = [row for name, rows_of in ROWS.items() if name in jobs for row in rows_of(jobs[name])]
+    parts = [
+        f"{size:,} agreements on {os.cpu_count()} cores and {psutil.virtual_memory().total / 2**30:.0f} GB, "
+        f"{platform.system()} on {platform.machine()}, Python {platform.python_version()}.",
+        table(["Job", "Measured", "Floor", "Target", "Met"], rows),
+    ]
+    if smallest < size and (rows := list(growth(results[smallest], jobs, size / smallest))):
+        parts.append(table(["Job", f"At {smallest:,}", f"At {size:,}", "Growth", "Met"], rows))
+    pages = sorted(jobs.get("pages", []), key=lambda page: -page["p95"])
+    if listed := [page for page in pages if every_page or page["p95"] >= PAGE_SECONDS]:
+        rows = [(f"`{page['path']}`", page["role"], ms(page["p95"]), page["queries"]) for page in listed]
+        parts.append(table(["Page", "Role", "p95", "Queries"], rows))
+    return "\n\n".join(parts)
+
+
+def table(headings, rows):
+    def line(cells):
+        shown = ({True: "yes", False: "**no**"}[cell] if isinstance(cell, bool) else cell for cell in cells)
+        return f"| {' | '.join(map(str, shown))} |"
+
+    return "\n".join([line(headings), "|---" * len(headings) + "|", *map(line, rows)])
+
+
+def ms(seconds):
+    return f"{seconds * 1000:,.0f} ms"
+
+
+def against(name, job, floor, most):
+    times = job["seconds"] / floor["seconds"]
+    measured = f"{job['seconds']:.1f} s, {times:.2f}× ({job['cpu'] / floor['cpu']:.2f}× in CPU)"
+    return name, measured, f"{floor['seconds']:.1f} s", f"at most {most}×", times <= most
+
+
+def load(found):
+    yield against("Load a month of daily reads", found["job"], found["floor"], 3)
+
+
+def settle(found):
+    yield against("Settle a month", found["job"], found["floor"], 2)
+    yield against("Settle it again", found["again"], found["floor"], 2)
+    yield (
+        "Settling's peak memory",
+        f"{found['megabytes']:.0f} MB",
+        "",
+        "under 500 MB",
+        found["megabytes"] < 500,
+    )
+
+
+def nightly(found):
+    yield against("The nightly settlement of a month's 31st day", found["job"], found["floor"], 1)
+
+
+def workers(found):
+    gain = f"{found['two']:.1f} s, {found['one'] / found['two']:.2f} times as fast"
+    yield (
+        "Settle a month with two workers",
+        gain,
+        f"{found['one']:.1f} s with one",
+        "a gain",
+        found["two"] < found["one"],
+    )
+
+
+def rush(found):
+    share = found["rate"] / found["floor"]
+    rate = f"{found['rate']:,.0f} a second, {share:.0%}"
+    yield "The 11:29 rush: rate", rate, f"{found['floor']:,.0f} a second", "40% or more", share >= 0.4
+    yield "The 11:29 rush: p99", ms(found["p99"]), "", "under 500 ms", found["p99"] < 0.5
+    yield "The 11:29 rush: lost", f"{found['lost']} of {found['sent']:,}", "", "none", not found["lost"]
+
+
+def pages(found):
+    for name, is_of_kind in KINDS_OF_PAGE.items():
+        waits = [page["p95"] for page in found if is_of_kind(page["path"])]
+        found = [page for page in found if not is_of_kind(page["path"])]
+        if waits:
+            quick = sum(wait < PAGE_SECONDS for wait in waits)
+            measured = f"{quick} of {len(waits)} under; the slowest {ms(max(waits))}"
+            yield name, measured, "", "p95 under 200 ms", quick == len(waits)
+
+
+def exports(found):
+    for kind, one in found.items():
+        measured = f"{one['rows']:,} rows in {one['seconds']:.1f} s, the first after {one['first']:.1f} s"
+        yield f"Export a month's {kind}", f"{measured}, in {one['megabytes']:.0f} MB", "", "", ""
+
+
+ROWS = {job.__name__: job for job in (load, settle, nightly, workers, rush, pages, exports)}
+
+
+def growth(small, large, scale):
+    def row(name, before, after, unit="s", most=MOST_GROWTH * scale):
+        times = after / before
+        return name, f"{before:.1f} {unit}", f"{after:.1f} {unit}", f"{times:.1f}×", times <= most
+
+    for name in ("load", "settle", "nightly"):
+        if name in small:
+            yield row(name.capitalize(), small[name]["job"]["seconds"], large[name]["job"]["seconds"])
+    for kind, one in small.get("exports", {}).items():
+        other = large["exports"][kind]
+        yield row(f"Export {kind}", one["seconds"], other["seconds"])
+        yield row(f"Export {kind}: memory, at most 1.5×", one["megabytes"], other["megabytes"], "MB", 1.5)
+    if "pages" in small:
+        counts = [[page["queries"] for page in jobs["pages"]] for jobs in (small, large)]
+        grown = sum(after > before for before, after in zip(*counts, strict=True))
+        yield f"Queries of {len(counts[0])} pages", *map(sum, counts), f"{grown} pages grew", not grown
