@@ -32,7 +32,7 @@ def said(row: Any, names: Iterable[str]) -> dict[str, Any]:
 
 
 @contextmanager
-def without_cycle_collection() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A batch makes many small tuples and no cycles, and the collector would keep walking them."""
     was_on = gc.isenabled()
     gc.disable()

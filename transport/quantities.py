@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
+from math import lcm
 from typing import TypeVar
 
 ZERO = Decimal(0)
@@ -30,12 +31,15 @@ def plain(number: Decimal) -> str:
 def pro_rata(total: Decimal, weights: Mapping[Key, Decimal], step: Decimal) -> dict[Key, Decimal]:
     """Shares of `total` by largest remainder, ties to the key that sorts first. They add up exactly."""
     steps = Fraction(abs(total)) / Fraction(step)
-    whole = sum(map(Fraction, weights.values()))
+    ratios = {key: weight.as_integer_ratio() for key, weight in weights.items()}
+    scale = lcm(*{under for _, under in ratios.values()})
+    sizes = {key: over * scale // under for key, (over, under) in ratios.items()}  # whole numbers are quick
+    whole = sum(sizes.values())
     if steps.denominator != 1:
         raise ValueError(f"{total} cannot be shared in steps of {step}.")
     if whole <= 0 or any(weight < 0 for weight in weights.values()):
         raise ValueError("Weights must not be negative, and one must be above zero.")
-    parts = {key: divmod(steps * Fraction(weight) / whole, 1) for key, weight in weights.items()}
+    parts = {key: divmod(steps.numerator * size, whole) for key, size in sizes.items()}
     left_over = int(steps) - sum(count for count, _ in parts.values())
     rounded_up = set(sorted(parts, key=lambda key: (-parts[key][1], key))[:left_over])
     sign = -1 if total < 0 else 1

@@ -46,6 +46,13 @@ def no_overlap(name: str, key: str, first: str, last: str, condition: Q = IN_FOR
     )
 
 
+def among(field: str, ids: Iterable[int]) -> Func:
+    """`field__in=ids` as one parameter. Preparing a long list item by item costs more than the query."""
+    array = Value("{" + ",".join(map(str, ids)) + "}")
+    template = "%(expressions)s::bigint[])"
+    return Func(F(field), array, arg_joiner=" = ANY(", template=template, output_field=models.BooleanField())
+
+
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Inserts through COPY. Columns left out take their `db_default`, or null."""
     quote = connection.ops.quote_name

@@ -14,7 +14,7 @@ from transport.balancing.rules import DayFacts
 from transport.chunks import batched
 from transport.gas_day import ALL_DAYS, DAY, Span
 from transport.refusals import NotFound
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 
 READ_AT_ONCE = 1000  # agreements, to bound memory at a large receipt point
@@ -79,7 +79,7 @@ def shares_of(
         read = facts_by_day(others, Span(min(wanted), max(wanted)))
         days |= {pk: [facts for facts in own if facts.day in wanted] for pk, own in read.items()}
     facts_on = {(pk, facts.day): facts for pk, own in days.items() for facts in own if facts.day in wanted}
-    numbers = dict(Agreement.objects.filter(pk__in=ids).values_list("pk", "number"))
+    numbers = dict(Agreement.objects.filter(among("pk", ids)).values_list("pk", "number"))
     waivers = ShareWaiver.objects.filter(IN_FORCE, charge__in=charges)
     reasons = {(charge, pk): why for charge, pk, why in waivers.values_list("charge", "agreement", "reason")}
     found = {}

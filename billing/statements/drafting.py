@@ -1,15 +1,14 @@
 """Settles a batch of agreements for one month: lock, gather, price, store."""
 
-import gc
 import json
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from hashlib import blake2b
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db import InterfaceError, OperationalError, connection, transaction
@@ -22,11 +21,12 @@ from billing.statements.contents import Explanation, day_rows, dump_blockers, fi
 from billing.statements.gathering import gather_inputs
 from billing.statements.models import Draft, DraftLine, Owed
 from transport.balancing.storing import store_balances
+from transport.batches import collector_paused
 from transport.gas_day import month_span
 from transport.metering.queries import period_use_by_month, reasons_by_day
 from transport.metering.rules import UNREAD
 from transport.quantities import ZERO, round_cents
-from transport.tables import copy_rows
+from transport.tables import among, copy_rows
 
 log = logging.getLogger(__name__)
 
@@ -74,20 +74,8 @@ def settle_agreements(
     at = max([at, *(draft.settled_at for draft in held.values())])
     if rebuild:
         held = {pk: draft._replace(days_fingerprint="") for pk, draft in held.items()}
-    with _without_cycle_collection():
+    with collector_paused():
         return _settle_apart(at, month, held, _take_owed(month, held), rebuild)
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """A batch makes many small tuples and no cycles, and the collector would keep walking them."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def mark_issued(month: date, lines: Mapping[int, Sequence[Line]]) -> None:
@@ -222,7 +210,9 @@ def _store(
     for pk, one in {**settled, **unserved}.items():
         was, own_lines = held[pk], one.bill.lines if one.bill else ()
         blockers = json.dumps(dump_blockers(one.blockers))
-        fingerprint = blake2b(f"{own_lines}{blockers}".encode(), digest_size=16).hexdigest()
+        fingerprint = blake2b(
+            "\t".join([blockers, *map(str, chain(*own_lines))]).encode(), digest_size=16
+        ).hexdigest()
         changed = fingerprint != was.fingerprint
         certain, possible = causes.get(pk, ((), ()))
         if changed or rebuild:
@@ -246,8 +236,10 @@ def _store(
                 "out_of_date_at": _out_of_date_at(at, was, one),
             }
         )
-    DraftLine.objects.filter(draft__in=[draft.id for pk, draft in held.items() if pk not in kept]).delete()
-    Draft.objects.filter(pk__in=[draft.id for draft in held.values()]).delete()
+    DraftLine.objects.filter(
+        among("draft", [draft.id for pk, draft in held.items() if pk not in kept])
+    ).delete()
+    Draft.objects.filter(among("pk", [draft.id for draft in held.values()])).delete()
     if drafts:
         copy_rows(Draft, list(drafts[0]), (tuple(draft.values()) for draft in drafts))
         copy_rows(DraftLine, ["draft_id", "position", *Line._fields], lines)

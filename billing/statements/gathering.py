@@ -33,7 +33,7 @@ from transport.curtailments.queries import restrictions_during
 from transport.gas_day import DAY, Span, month_span
 from transport.metering.queries import period_use_by_month
 from transport.options.queries import option
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 from transport.tariffs.schema import TariffVersion
 from transport.weather.queries import weather_of_month
@@ -44,10 +44,10 @@ Days = Mapping[int, Sequence[DayFacts]]
 def gather_inputs(agreement_ids: Collection[int], month: date, at: datetime) -> dict[int, MonthInputs]:
     """Each agreement's gas days of `month` that had ended by `at`. One with none is left out.
 
-    It holds all of the batch's days in memory, so pass a few hundred agreements at a time.
+    It holds all of the batch's days in memory, so pass a thousand agreements or so at a time.
     """
     span, book = month_span(month), tariff_book()
-    served = Agreement.objects.filter(overlapping(span), pk__in=agreement_ids).order_by("pk")
+    served = Agreement.objects.filter(overlapping(span), among("pk", agreement_ids)).order_by("pk")
     named = {pk: (number, code) for pk, number, code in served.values_list("pk", "number", "tariff")}
     ended = {code: book.clock(code).last_completed(at) for code in {code for _, code in named.values()}}
     if not named or max(ended.values()) < span.first:
@@ -110,7 +110,7 @@ def _billable_through(days: Sequence[DayFacts], periods: Sequence[PeriodUse], ot
 
 
 def _terms(agreement_ids: Collection[int], span: Span) -> dict[int, list[ServiceTerms]]:
-    rows = terms_during(span).filter(agreement__in=agreement_ids)
+    rows = terms_during(span).filter(among("agreement", agreement_ids))
     found = defaultdict(list)
     for pk, start, end, *rest in rows.values_list(
         "agreement", "start", "end", "firm_tariff", "meter__cfh", "transmission_level",
@@ -123,7 +123,7 @@ def _terms(agreement_ids: Collection[int], span: Span) -> dict[int, list[Service
 
 
 def _negotiated(agreement_ids: Collection[int], span: Span) -> dict[int, list[Negotiated]]:
-    rows = NegotiatedRate.objects.filter(IN_FORCE, overlapping(span), agreement__in=agreement_ids)
+    rows = NegotiatedRate.objects.filter(IN_FORCE, overlapping(span), among("agreement", agreement_ids))
     found = defaultdict(list)
     for pk, start, end, rate in rows.order_by("start").values_list(
         "agreement", "start", "end", "rate_per_dk"
@@ -133,7 +133,9 @@ def _negotiated(agreement_ids: Collection[int], span: Span) -> dict[int, list[Ne
 
 
 def _waivers(agreement_ids: Collection[int], month: date) -> dict[int, list[Waiver]]:
-    rows = ChargeWaiver.objects.filter(IN_FORCE, month=month, agreement__in=agreement_ids).order_by("pk")
+    rows = ChargeWaiver.objects.filter(IN_FORCE, among("agreement", agreement_ids), month=month).order_by(
+        "pk"
+    )
     found = defaultdict(list)
     for pk, charge, reason, amount in rows.values_list("agreement", "charge", "reason", "amount"):
         found[pk].append(Waiver(charge, reason, amount))
@@ -156,7 +158,7 @@ def _weather(communities: Collection[str], month: date) -> dict[str, MonthWeathe
 
 
 def _shares(days: Days, span: Span) -> dict[int, list[PipelineShare]]:
-    points = terms_during(span).filter(agreement__in=days).values("receipt_point")
+    points = terms_during(span).filter(among("agreement", days)).values("receipt_point")
     charges = list(charges_during(span).filter(receipt_point__in=points))
     found = defaultdict(list)
     for shares in shares_of(charges, days).values():
@@ -167,9 +169,9 @@ def _shares(days: Days, span: Span) -> dict[int, list[PipelineShare]]:
 
 def _earlier_excess(days: Days, span: Span) -> dict[int, dict[str, Decimal]]:
     """For orders that began in an earlier month: by how much each was exceeded before this one."""
-    current = restrictions_during(span).filter(agreement__in=days)
+    current = restrictions_during(span).filter(among("agreement", days))
     begun = Restriction.objects.filter(
-        IN_FORCE, order__in=current.values("order"), agreement__in=days, first_day__lt=span.first
+        IN_FORCE, among("agreement", days), order__in=current.values("order"), first_day__lt=span.first
     )
     firsts = dict(begun.values_list("agreement").annotate(Min("first_day")))
     if not firsts:

@@ -16,10 +16,10 @@ from transport.agreements.models import Terms
 from transport.chunks import batched
 from transport.gas_day import CENTRAL, DAY, Span, months_in
 from transport.notices.operations import Message, notify
-from transport.tables import IN_FORCE, lock
+from transport.tables import IN_FORCE, among, lock
 from transport.tariffs.queries import tariff_book
 
-BATCH_SIZE = 500  # agreements
+BATCH_SIZE = 1000  # agreements
 NIGHTLY_AT = time(3, 15)  # Central Clock Time, clear of the hours that a clock change skips or repeats
 OVERDUE_AFTER = timedelta(hours=2)
 REQUEUE_AFTER = timedelta(seconds=45)
@@ -73,7 +73,7 @@ def in_batches(work: Work) -> list[tuple[date, list[int]]]:
     # The newest month first, since people are waiting for it. Neighbours go together: they share pipeline
     # charges, so a batch needs the days of all of them.
     terms = Terms.objects.filter(
-        IN_FORCE, agreement__in=set().union(*work.values()), receipt_point__isnull=False
+        IN_FORCE, among("agreement", set().union(*work.values())), receipt_point__isnull=False
     )
     points = dict(terms.order_by("start").values_list("agreement", "receipt_point"))
     return [
@@ -121,7 +121,7 @@ def settle_batch(batch_id: int, at: datetime, *, wait: bool = False) -> None:
         if one.blockers
     ]
     batch.blocked, batch.settled, batch.done_at = len(batch.blockers), len(settled) - len(batch.blockers), at
-    batch.save()
+    batch.save(update_fields=["blockers", "blocked", "settled", "done_at"])
     # Locked first, so that of two workers who finish together the second sees the first's batch done.
     locked = run.select_for_update(no_key=True).get()
     if not locked.batches.filter(done_at=None).exists():

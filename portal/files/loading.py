@@ -12,10 +12,10 @@ from portal.files.options import Options
 from portal.files.preview import preview_of
 from portal.files.reader import limits
 from portal.files.reader.findings import Finding
-from portal.files.reader.reading import Progress, Reading, collector_paused, read
+from portal.files.reader.reading import Progress, Reading, read
 from portal.files.sources import Source
 from transport.actors import Actor
-from transport.batches import Outcome
+from transport.batches import Outcome, collector_paused
 from transport.loads.models import Load, Status
 from transport.loads.operations import finish_load, new_load
 from transport.loads.queries import chosen_columns, earlier_load

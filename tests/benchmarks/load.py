@@ -12,7 +12,7 @@ from tests.benchmarks.months import unused_month
 from tests.benchmarks.timing import best, peak_megabytes, timed
 from tests.portal.files.loading import load
 from transport.agreements.models import Meter
-from transport.batches import without_cycle_collection
+from transport.batches import collector_paused
 from transport.changes.models import Change
 from transport.gas_day import month_span
 from transport.metering.models import DayRead
@@ -22,7 +22,7 @@ COLUMNS = ["meter_id", "gas_day", "quantity", "unit", "recorded_at", "sent_by"]
 
 
 @transaction.atomic
-@without_cycle_collection()
+@collector_paused()
 def floor(text, at):
     ids, at = dict(Meter.objects.values_list("number", "pk")), at.isoformat()
     lines = csv.reader(io.StringIO(text))

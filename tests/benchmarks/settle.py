@@ -14,9 +14,8 @@ from tests.benchmarks import utility
 from tests.benchmarks.months import assert_settled, unsettle, unsettled_month
 from tests.benchmarks.timing import best, execute, peak_megabytes, timed
 from tests.factories import SYSTEM
-from transport.balancing.models import DailyBalance
-from transport.balancing.storing import COLUMNS
-from transport.batches import without_cycle_collection
+from transport.balancing.storing import LINE, copy_lines
+from transport.batches import collector_paused
 from transport.chunks import batched
 from transport.gas_day import Span, month_span
 from transport.quantities import TENTH, ZERO
@@ -55,12 +54,12 @@ def balances(span, ids):
     return rows
 
 
-@without_cycle_collection()
+@collector_paused()
 def floor(month, ids, drafts, lines):
     """In the same batches and tables, and with the same COPY."""
     for batch in batched(ids, BATCH_SIZE):
         with transaction.atomic():
-            copy_rows(DailyBalance, COLUMNS, balances(month_span(month), batch))
+            copy_lines([LINE % row for row in balances(month_span(month), batch)])
     with transaction.atomic():
         for model, (all_keys, row) in ((Draft, drafts), (DraftLine, lines)):
             copy_rows(model, list(row), (tuple((row | keys).values()) for keys in all_keys))

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.db import connection, transaction
 
+from billing.closing.operations import issue_month
 from billing.statements.operations import settle_month
 from tests.factories import SYSTEM, make_user
 from tests.portal.files.loading import load
@@ -190,7 +191,9 @@ def add_history(numbers, months, at):
 
 
 def close_month(month, at):
-    settle_month(SYSTEM, min(at, after(month)), month)
+    """Issues a month that has ended, but leaves the latest such month for billing to close."""
+    is_old = after(add_months(month, 1)) <= at
+    (issue_month if is_old else settle_month)(SYSTEM, min(at, after(month)), month)
 
 
 def analyze():

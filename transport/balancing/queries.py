@@ -17,23 +17,23 @@ from transport.balancing.tiers import slices
 from transport.curtailments.queries import limits_by_day
 from transport.gas_day import Span, month_span
 from transport.metering.queries import use_by_day
-from transport.nominations.queries import NO_SCHEDULE, scheduled_by_day
+from transport.nominations.queries import NO_SCHEDULE, confirmed_by_day, receipts_by_day
 from transport.quantities import ZERO
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 
 
 def facts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, list[DayFacts]]:
     """Every day of service in `span`, in order, read or not. An agreement with none is left out."""
     used = use_by_day(agreement_ids, span, flags=False)
-    schedules = scheduled_by_day(agreement_ids, span)
+    schedules, receipts = confirmed_by_day(agreement_ids, span), receipts_by_day(agreement_ids, span)
     limits = limits_by_day(agreement_ids, span)
     treatments = _treatments_by_day(agreement_ids, span)
-    terms = terms_during(span).filter(agreement__in=agreement_ids)
+    terms = terms_during(span).filter(among("agreement", agreement_ids))
     days = list(span)
     found: dict[int, list[DayFacts]] = defaultdict(list)
     for pk, start, end, firm in terms.values_list("agreement", "start", "end", "firm_daily_dk"):
-        reads, schedule, firm = used[pk], schedules[pk], firm or ZERO
+        reads, schedule, received, firm = used[pk], schedules[pk], receipts[pk], firm or ZERO
         orders, treated, facts = limits.get(pk), treatments.get(pk), found[pk]
         for day in days[max(0, (start - span.first).days) : ((end or span.last) - span.first).days + 1]:
             read, gas = reads.get(day), schedule.get(day, NO_SCHEDULE)
@@ -43,7 +43,7 @@ def facts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, list[D
                     read.dk if read else None,
                     gas.nominated,
                     gas.confirmed,
-                    gas.receipt,
+                    received.get(day),
                     firm,
                     Limit.of(orders[day], gas.confirmed) if orders and day in orders else None,
                     treated.get(day) if treated else None,
@@ -55,7 +55,7 @@ def facts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, list[D
 
 def _treatments_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, DayTreatment]]:
     found: dict[int, dict[date, DayTreatment]] = defaultdict(dict)
-    for row in Treatment.objects.filter(IN_FORCE, overlapping(span), agreement__in=agreement_ids):
+    for row in Treatment.objects.filter(IN_FORCE, overlapping(span), among("agreement", agreement_ids)):
         treatment = DayTreatment(TreatmentKind(row.kind), row.reason)
         found[row.agreement_id].update(dict.fromkeys(row.span.overlap(span) or (), treatment))
     return found
@@ -80,7 +80,7 @@ def month_to_date(actor: Actor, agreement_ids: Collection[int], month: date) -> 
     counted = Q(excused=False)
     sums = (
         visible_balances(actor, month_span(month))
-        .filter(agreement__in=agreement_ids)
+        .filter(among("agreement", agreement_ids))
         .values_list("agreement", "agreement__tariff")
         .annotate(
             through=Max("gas_day"),

@@ -11,9 +11,11 @@ from django.db import connection
 from transport.balancing.models import DailyBalance
 from transport.balancing.rules import DayBalance, DayFacts
 from transport.gas_day import month_span
+from transport.tables import among
 
 FIGURES = DayBalance._fields[1 : DayBalance._fields.index("cashed_out")]
 COLUMNS = ("agreement_id", "gas_day", *FIGURES, "estimated", "allowed", "treatment", "cash_out")
+LINE = "\t".join(["%s"] * len(COLUMNS)) + "\n"  # no column holds free text, so none needs escaping
 
 Row = tuple[Any, ...]  # in the order of COLUMNS
 
@@ -42,10 +44,9 @@ def store_balances(
     month: date, rows: Mapping[int, Sequence[Row]], stored: Mapping[int, str]
 ) -> dict[int, str]:
     """Makes `rows` each agreement's days of the month. Returns fingerprints: next time's `stored`."""
-    template = "\t".join(["%s"] * len(COLUMNS)) + "\n"  # no column holds free text, so none needs escaping
     fingerprints, stale, new = {}, [], []
     for pk, days in rows.items():
-        lines = [template % day for day in days]
+        lines = [LINE % day for day in days]
         kept = int(stored.get(pk, "").partition(":")[0] or 0)
         fingerprints[pk] = _fingerprint(lines)
         if not kept or _fingerprint(lines[:kept]) != stored[pk]:
@@ -53,11 +54,15 @@ def store_balances(
             kept = 0
         new += lines[kept:]
     span = month_span(month)
-    DailyBalance.objects.filter(agreement__in=stale, gas_day__range=(span.first, span.last)).delete()
+    DailyBalance.objects.filter(among("agreement", stale), gas_day__range=(span.first, span.last)).delete()
+    copy_lines(new)
+    return fingerprints
+
+
+def copy_lines(lines: Sequence[str]) -> None:
     sql = f"COPY {DailyBalance._meta.db_table} ({', '.join(COLUMNS)}) FROM STDIN (NULL 'None')"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(sql) as copy:
-        copy.write("".join(new))
-    return fingerprints
+        copy.write("".join(lines))
 
 
 def _fingerprint(lines: Sequence[str]) -> str:

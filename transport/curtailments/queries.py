@@ -14,7 +14,7 @@ from transport.curtailments.models import PipelinePenalty, Restriction, Ruling
 from transport.gas_day import HOUR, Span
 from transport.metering.queries import use_by_hour
 from transport.quantities import ZERO
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 
 Limits = dict[int, dict[date, DayLimit]]
@@ -36,7 +36,7 @@ def restrictions_during(span: Span) -> QuerySet[Restriction]:
 
 def limits_by_day(agreement_ids: Collection[int], span: Span, *, judged: bool = True) -> Limits:
     """Only agreements and days under an order are keys. Without `judged`, part days are left undecided."""
-    limits = _limits_under(restrictions_during(span).filter(agreement__in=agreement_ids), span)
+    limits = _limits_under(restrictions_during(span).filter(among("agreement", agreement_ids)), span)
     return _with_part_days_judged(limits) if judged else limits
 
 
@@ -88,7 +88,7 @@ def _with_part_days_judged(limits: Limits) -> Limits:
     until_at = max(limit.starts_at + len(limit.rates) * HOUR for _, _, limit in parts)
     used = use_by_hour(ids, from_at, until_at)
     terms = terms_by_agreement(ids, span)
-    rulings = Ruling.objects.filter(IN_FORCE, agreement__in=ids, gas_day__range=(span.first, span.last))
+    rulings = Ruling.objects.filter(IN_FORCE, among("agreement", ids), gas_day__range=(span.first, span.last))
     ruled = {(ruling.order_id, ruling.agreement_id, ruling.gas_day): ruling for ruling in rulings}
     for pk, day, limit in parts:
         in_force = on_day(terms.get(pk, ()), day)

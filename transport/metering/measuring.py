@@ -14,10 +14,10 @@ from transport.metering import rules
 from transport.metering.dials import RECENT, Step, Swap, steps_between, with_exchanges
 from transport.metering.models import Acceptance, DayRead, DialRead, Estimate, Exchange, IntervalRead
 from transport.metering.rules import Measured, MeterDay
-from transport.metering.sites import Adjustments, Site, among
+from transport.metering.sites import Adjustments, Site
 from transport.metering.units import Amount, Factors, MissingFactor, corrected, to_dk
 from transport.quantities import round_dk
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 AMOUNT = Amount._fields
 LIKE = ", ".join(AMOUNT[1:])

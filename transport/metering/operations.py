@@ -18,10 +18,10 @@ from transport.metering.intake import Batch, Reads
 from transport.metering.models import DialRead, Estimate
 from transport.metering.rows import DayRow, DialRow, IntervalRow, PeriodRow, ReadRow
 from transport.metering.rules import HISTORY
-from transport.metering.sites import Site, agreement_spans, among, lock_meters, sites_of, widen
+from transport.metering.sites import Site, agreement_spans, lock_meters, sites_of, widen
 from transport.metering.storing import Difference, compare, write
 from transport.refusals import refuse_if_any
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 METER_STAFF = (Role.GAS_SUPPLY, Role.BILLING)
 

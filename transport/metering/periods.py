@@ -9,7 +9,7 @@ from decimal import Decimal
 from transport.gas_day import Span, month_of, month_span, months_in
 from transport.metering.measuring import AMOUNT
 from transport.metering.models import PeriodRead
-from transport.metering.sites import Adjustments, Site, among
+from transport.metering.sites import Adjustments, Site
 from transport.metering.units import (
     HAND_BILLED_DK,
     Amount,
@@ -20,7 +20,7 @@ from transport.metering.units import (
     to_dk,
 )
 from transport.quantities import TENTH, ZERO, pro_rata, round_dk
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 LONGEST_MONTH = 31
 

@@ -9,12 +9,16 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from transport.agreements.queries import terms_during
+from transport.chunks import batched
 from transport.gas_day import DAY, Span, month_span
 from transport.metering.measuring import measure_days, measure_hours
-from transport.metering.models import Outage
+from transport.metering.models import DayRead, Estimate, MeterTest, Outage
 from transport.metering.periods import PeriodUse, measure_periods
 from transport.metering.rules import UNREAD, MeterDay
-from transport.metering.sites import Service, Site, among, sites_of
+from transport.metering.sites import Service, Site, sites_of
+from transport.metering.units import UNITS_PER_DK
+from transport.quantities import round_dk
+from transport.tables import IN_FORCE, among
 
 BATCH = 2000
 
@@ -29,12 +33,39 @@ def use_by_day(
     agreement_ids: Collection[int], span: Span, *, flags: bool = True
 ) -> dict[int, dict[date, DayUse]]:
     """The days of service that count. `flags=False` saves reading the two weeks before, and flags none."""
-    ids = list(agreement_ids)
-    return {
-        pk: _counted(days)
-        for index in range(0, len(ids), BATCH)  # so that only one batch's working is held at a time
-        for pk, days in days_by_agreement(ids[index : index + BATCH], span, flags=flags).items()
-    }
+    found = {} if flags else _read_in_full(agreement_ids, span)
+    # In batches, so that only one batch's working is held at a time.
+    for ids in batched([pk for pk in agreement_ids if pk not in found], BATCH):
+        found |= {pk: _counted(days) for pk, days in days_by_agreement(ids, span, flags=flags).items()}
+    return found
+
+
+def _read_in_full(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, DayUse]]:
+    """The usual case, which needs no working: each day has a daily read in energy, and nothing alters it."""
+    estimates = Estimate.objects.filter(IN_FORCE, gas_day__range=(span.first, span.last))
+    tests = MeterTest.objects.filter(IN_FORCE, corrects_from__lte=span.last, tested_on__gt=span.first)
+    altered = {pk for (pk,) in estimates.values_list("meter").union(tests.values_list("meter"))}
+    terms = terms_during(span).filter(among("agreement", agreement_ids))
+    served = list(terms.values_list("agreement", "meter", "start", "end"))
+    reads = DayRead.objects.filter(
+        IN_FORCE,
+        among("meter", {row[1] for row in served} - altered),
+        gas_day__range=(span.first, span.last),
+        unit__in=UNITS_PER_DK,
+    )
+    by_meter: dict[int, dict[date, DayUse]] = defaultdict(dict)
+    for meter, day, quantity, unit, estimated in reads.values_list(
+        "meter", "gas_day", "quantity", "unit", "estimated"
+    ):
+        by_meter[meter][day] = DayUse(round_dk(quantity / UNITS_PER_DK[unit]), estimated)
+    found: dict[int, dict[date, DayUse]] = defaultdict(dict)
+    lacking = set()
+    for pk, meter, start, end in served:
+        try:
+            found[pk] |= {day: by_meter[meter][day] for day in Span.of(start, end).overlap(span) or ()}
+        except KeyError:
+            lacking.add(pk)
+    return {pk: days for pk, days in found.items() if pk not in lacking}
 
 
 def use_by_meter(
@@ -98,7 +129,7 @@ def suspended_spans(agreement_ids: Collection[int], span: Span) -> dict[int, lis
     """The gas days in `span` on which service is suspended for a telemetry outage."""
     outages = Outage.objects.filter(
         Q(suspended_through=None) | Q(suspended_through__gte=span.first),
-        agreement__in=agreement_ids,
+        among("agreement", agreement_ids),
         suspended_from__lte=span.last,
     )
     found = defaultdict(list)

@@ -2,20 +2,18 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models import BooleanField, F, Func, Value
-
 from transport.agreements.models import Meter, Terms
 from transport.gas_day import ALL_DAYS, CENTRAL, DAY, EARLIEST_DAY, LATEST_DAY, GasClock, Span
 from transport.metering.models import HeatingValue, MeterTest
 from transport.metering.units import Factors
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 
 
@@ -55,13 +53,6 @@ class Site:
         for service in self.services:
             if days := service.span.overlap(span):
                 yield service, days
-
-
-def among(field: str, ids: Iterable[int]) -> Func:
-    """`field__in=ids` as one parameter. Preparing a long list item by item costs more than the query."""
-    array = Value("{" + ",".join(map(str, ids)) + "}")
-    template = "%(expressions)s::bigint[])"
-    return Func(F(field), array, arg_joiner=" = ANY(", template=template, output_field=BooleanField())
 
 
 def sites_of(meter_ids: Collection[int]) -> dict[int, Site]:

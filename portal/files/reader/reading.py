@@ -1,9 +1,7 @@
 """From a file's bytes to the rows that its kind stores."""
 
 import codecs
-import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
 from hashlib import sha256
@@ -81,18 +79,6 @@ def read(
         reading.problems.append(error.finding)
         reading.unreadable = True
     return reading
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Python would search a large file's rows for cycles again and again, doubling the time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 def _check_options(options: Options) -> None:

@@ -53,6 +53,9 @@ def heating_value(date, btu, point="Pierre"):
 def dk(agreement, first, last=None):
     """Each day's use as text, or None where it does not count."""
     use = use_by_day([agreement.pk], span(first, last))[agreement.pk]
+    # Settlement asks without flags, which takes a shorter way where it can.
+    as_settled = use_by_day([agreement.pk], span(first, last), flags=False)[agreement.pk]
+    assert as_settled == {each: it._replace(flagged=False) for each, it in use.items()}
     return [str(use[each].dk) if each in use else None for each in span(first, last)]
 
 
