@@ -139,6 +139,7 @@ _database: dict[str, Any] = (
 if "postgresql" not in _database.setdefault("ENGINE", "django.db.backends.postgresql"):
     raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://USER@HOST/NAME.")
 _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+_database["OPTIONS"].setdefault("prepare_threshold", 2)  # for transport.prepared alone
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from transport.actors import Actor
 from transport.audit.models import AuditEntry
+from transport.prepared import insert
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,21 +20,19 @@ class Event:
 
 
 def audit(actor: Actor, at: datetime, events: Event | Iterable[Event]) -> None:
-    AuditEntry.objects.bulk_create(
-        (
-            AuditEntry(
-                at=at,
-                action=event.action,
-                summary=event.summary,
-                details=dict(event.details),
-                actor=actor.label,
-                via=actor.via,
-                user_id=actor.user_id,
-                actor_organization_id=actor.organization_id,
-                organization_id=event.organization_id,
-                agreement_id=event.agreement_id,
-            )
-            for event in ([events] if isinstance(events, Event) else events)
-        ),
-        batch_size=2000,
-    )
+    entries = [
+        AuditEntry(
+            at=at,
+            action=event.action,
+            summary=event.summary,
+            details=dict(event.details),
+            actor=actor.label,
+            via=actor.via,
+            user_id=actor.user_id,
+            actor_organization_id=actor.organization_id,
+            organization_id=event.organization_id,
+            agreement_id=event.agreement_id,
+        )
+        for event in ([events] if isinstance(events, Event) else events)
+    ]
+    insert(AuditEntry, entries)

@@ -1,14 +1,11 @@
-"""The two queries that every submission makes, compiled once for each organization.
+"""The two queries that every submission makes, prepared once for each organization."""
 
-Just before a deadline, building their SQL anew would cost more than all the rest of a request.
-"""
-
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
-from django.db import connection, models
-from django.db.models import Exists, Expression, F, Func, OuterRef, Q, QuerySet
+from django.db import models
+from django.db.models import Exists, F, Func, OuterRef, Q
 from django.db.models.functions import Lower
 
 from transport.actors import Actor, Role
@@ -17,14 +14,16 @@ from transport.agreements.models import Agreement, Terms
 from transport.gas_day import Span
 from transport.metering.models import Outage
 from transport.nominations.models import Confirmation
+from transport.prepared import Prepared, Slot, columns, instance
 from transport.tables import IN_FORCE
 
-Row = TypeVar("Row", bound=models.Model)
+FLAGS = ("served", "suspended", "confirmed")
 
 
 def agreements_numbered(actor: Actor, numbers: Collection[str], *, lock: bool) -> list[Agreement]:
     """Numbers are in lower case. Locks are taken in order of id, so that two batches cannot deadlock."""
-    return _agreements(actor.role, actor.organization_id, lock)(numbers=list(numbers))
+    query = _agreements(actor.role, actor.organization_id, lock, len(numbers) == 1)
+    return [instance(Agreement, row) for row in query(wanted=_asked(numbers))]
 
 
 def terms_with_flags(actor: Actor, agreement_ids: Collection[int], span: Span) -> list[Any]:
@@ -33,63 +32,48 @@ def terms_with_flags(actor: Actor, agreement_ids: Collection[int], span: Span) -
     `served`: the actor may see every day of the span. `suspended`: service has been suspended at some time.
     `confirmed`: its receipt point has a confirmation in the span.
     """
-    return _terms(actor.role, actor.organization_id)(
-        ids=list(agreement_ids), first=span.first, last=span.last
-    )
+    query, found = _terms(actor.role, actor.organization_id, len(agreement_ids) == 1), []
+    for row in query(wanted=_asked(agreement_ids), first=span.first, last=span.last):
+        found.append(terms := instance(Terms, row[: -len(FLAGS)]))
+        vars(terms).update(zip(FLAGS, row[-len(FLAGS) :], strict=True))
+    return found
 
 
 @lru_cache(maxsize=1024)
-def _agreements(role: Role, organization_id: int | None, lock: bool) -> Callable[..., list[Agreement]]:
+def _agreements(role: Role, organization_id: int | None, lock: bool, single: bool) -> Prepared:
     rows = visible_agreements(Actor(role, "", "", organization_id=organization_id))
-    rows = rows.filter(_among(Lower("number"), "numbers")).order_by("pk")
-    return _compiled(rows.select_for_update(no_key=True) if lock else rows)
+    rows = rows.filter(_wanted(Lower("number"), single)).order_by("pk").values_list(*columns(Agreement))
+    return Prepared(rows.select_for_update(no_key=True) if lock else rows)
 
 
 @lru_cache(maxsize=1024)
-def _terms(role: Role, organization_id: int | None) -> Callable[..., list[Terms]]:
-    actor, first, last = Actor(role, "", "", organization_id=organization_id), _Slot("first"), _Slot("last")
+def _terms(role: Role, organization_id: int | None, single: bool) -> Prepared:
+    actor = Actor(role, "", "", organization_id=organization_id)
+    first, last = Slot("first", models.DateField()), Slot("last", models.DateField())
     same = Terms.objects.filter(pk=OuterRef("pk")).annotate(first=first, last=last)
     outages = Outage.objects.filter(agreement=OuterRef("agreement"), suspended_from__lte=last)
     confirmations = Confirmation.objects.filter(
         IN_FORCE, receipt_point=OuterRef("receipt_point"), gas_day__gte=first, gas_day__lte=last
     )
     rows = Terms.objects.filter(
-        IN_FORCE, _among(F("agreement"), "ids"), Q(end=None) | Q(end__gte=first), start__lte=last
+        IN_FORCE, _wanted(F("agreement"), single), Q(end=None) | Q(end__gte=first), start__lte=last
     )
     flagged = rows.annotate(
         served=Exists(restrict(same, actor, "first", "last")),
         suspended=Exists(outages),
         confirmed=Exists(confirmations),
     )
-    return _compiled(flagged.order_by("start"))
+    return Prepared(flagged.order_by("start").values_list(*columns(Terms), *FLAGS))
 
 
-class _Slot(Expression):
-    """A parameter whose value comes with each call."""
-
-    def __init__(self, name: str):
-        super().__init__(models.DateField())
-        self.name = name
-
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
-        return "%s", (self,)
-
-
-def _among(value: Any, slot: str) -> Func:
+def _wanted(value: Any, single: bool) -> Func:
+    """PostgreSQL keeps its plan for a single value, where for an array it would plan anew each time."""
+    joiner = " = (" if single else " = ANY("
+    slot = Slot("wanted", models.TextField())
     return Func(
-        value,
-        _Slot(slot),
-        template="%(expressions)s)",
-        arg_joiner=" = ANY(",
-        output_field=models.BooleanField(),
+        value, slot, template="%(expressions)s)", arg_joiner=joiner, output_field=models.BooleanField()
     )
 
 
-def _compiled(rows: QuerySet[Row]) -> Callable[..., list[Row]]:
-    sql, params = rows.query.get_compiler(connection=connection).as_sql()
-
-    def run(**values: Any) -> list[Row]:
-        filled = [values[param.name] if isinstance(param, _Slot) else param for param in params]
-        return list(rows.model._default_manager.raw(sql, filled))
-
-    return run
+def _asked(values: Collection[Any]) -> Any:
+    return next(iter(values)) if len(values) == 1 else list(values)

@@ -21,6 +21,7 @@ from transport.nominations.models import Nomination, Submission
 from transport.nominations.queries import nominated_by_day
 from transport.nominations.rules import OVERRIDES, Request, covering, enclosing, form_problems, in_days, in_dk
 from transport.notices.operations import Message, notify
+from transport.prepared import insert
 from transport.refusals import Problem, Refusal, refuse_if_any
 from transport.tables import copy_rows
 
@@ -57,7 +58,7 @@ def submit_nominations(
     submission = _accept(actor, at, checked, reason, automatic)
     marketer = for_marketer if actor.is_staff else _marketer(actor)
     rows = [Nomination(**_row(submission, marketer, item, automatic)) for item in checked.items]
-    Nomination.objects.bulk_create(rows, batch_size=2000)
+    insert(Nomination, rows)
     for row, item in zip(rows, checked.items, strict=True):
         row.submission, row.agreement = submission, item.agreement
     _follow_up(actor, submission, checked, automatic)
@@ -123,7 +124,7 @@ def _changing(
 def _accept(actor: Actor, at: datetime, checked: Checked, reason: str, automatic: bool) -> Submission:
     reason = reason.strip() if actor.is_staff else ""
     refuse_if_any([problem for problem in checked.problems if not (reason and problem.code in OVERRIDES)])
-    return Submission.objects.create(
+    submission = Submission(
         arrived_at=at,
         actor=actor.label,
         via=actor.via,
@@ -132,6 +133,8 @@ def _accept(actor: Actor, at: datetime, checked: Checked, reason: str, automatic
         on_behalf=actor.is_staff and not automatic,
         reason=reason,
     )
+    insert(Submission, [submission])
+    return submission
 
 
 def _marketer(actor: Actor) -> int | None:

@@ -6,15 +6,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from transport.agreements.models import Appointment
 from transport.gas_day import Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Calendar, Timetables
 from transport.nominations.models import Cut, HolidayEdit, Nomination, Receipt
+from transport.prepared import Prepared
 from transport.quantities import ZERO
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 
 
@@ -28,25 +29,43 @@ class DaySchedule(NamedTuple):
 
 
 NO_SCHEDULE = DaySchedule(ZERO, ZERO, ZERO, False, None, None)
+_HOLIDAY_EDITS = Prepared(HolidayEdit.objects.values_list("day", "name"))
 
 Schedules = dict[int, dict[date, DaySchedule]]
 
 
 def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
     """Every agreement asked for is a key. A day with no nomination and no receipt is absent."""
+    found = confirmed_by_day(agreement_ids, span)
+    for pk, receipts in receipts_by_day(agreement_ids, span).items():
+        for day, dk in receipts.items():
+            nominated, confirmed, part, automatic, _, source = found[pk].get(day, NO_SCHEDULE)
+            found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source)
+    return found
+
+
+def confirmed_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
+    """The same without receipts."""
     found = in_service_by_day(agreement_ids, span)
-    asked = {"agreement__in": agreement_ids, "gas_day__range": (span.first, span.last)}
-    cuts = Cut.objects.filter(IN_FORCE, **asked)
+    cuts = Cut.objects.filter(_in_force_for(agreement_ids, span))
     for pk, day, dk in cuts.values_list("agreement", "gas_day", "confirmed_dk"):
         if (was := found[pk].get(day)) and dk < was.confirmed:
             # Gas to clear an imbalance has the lowest priority, so a cut takes it first.
             left = max(ZERO, was.imbalance_dk - (was.nominated - dk))
             found[pk][day] = was._replace(confirmed=dk, imbalance_dk=left)
-    receipts = Receipt.objects.filter(IN_FORCE, **asked)
-    for pk, day, dk in receipts.values_list("agreement", "gas_day", "dk"):
-        nominated, confirmed, part, automatic, _, source = found[pk].get(day, NO_SCHEDULE)
-        found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source)
     return found
+
+
+def receipts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, Decimal]]:
+    found: dict[int, dict[date, Decimal]] = {pk: {} for pk in agreement_ids}
+    receipts = Receipt.objects.filter(_in_force_for(agreement_ids, span))
+    for pk, day, dk in receipts.values_list("agreement", "gas_day", "dk"):
+        found[pk][day] = dk
+    return found
+
+
+def _in_force_for(agreement_ids: Collection[int], span: Span) -> Q:
+    return Q(IN_FORCE, among("agreement", agreement_ids), gas_day__range=(span.first, span.last))
 
 
 def in_service_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
@@ -60,7 +79,9 @@ def in_service_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
 
 def nominations_during(agreement_ids: Collection[int], span: Span) -> QuerySet[Nomination]:
     """In order of arrival, whatever order they were stored in."""
-    rows = Nomination.objects.filter(agreement__in=agreement_ids, end__gte=span.first, begin__lte=span.last)
+    rows = Nomination.objects.filter(
+        among("agreement", agreement_ids), end__gte=span.first, begin__lte=span.last
+    )
     return rows.order_by("arrived_at", "pk")
 
 
@@ -96,7 +117,7 @@ def served_spans(agreement_ids: Collection[int]) -> dict[tuple[int, int], list[S
     """
     spans = defaultdict(list)
     fields = ("agreement", "organization", "start", "end", "superseded_at", "agreement__tariff")
-    rows = Appointment.objects.filter(agreement__in=agreement_ids).values_list(*fields)
+    rows = Appointment.objects.filter(among("agreement", agreement_ids)).values_list(*fields)
     book = None
     for agreement, organization, start, end, superseded_at, code in rows:
         span = Span.of(start, end)
@@ -123,12 +144,16 @@ def nominations_on(agreement_ids: Collection[int], day: date) -> dict[int, list[
 
 def newest_nomination_ids(agreement_ids: Collection[int]) -> dict[int, int]:
     """For `Request.last_seen`. Ask for these before the quantities that will be shown with them."""
-    rows = Nomination.objects.filter(agreement__in=agreement_ids).values_list("agreement").annotate(Max("pk"))
+    rows = (
+        Nomination.objects.filter(among("agreement", agreement_ids))
+        .values_list("agreement")
+        .annotate(Max("pk"))
+    )
     return dict.fromkeys(agreement_ids, 0) | dict(rows)
 
 
 def calendar() -> Calendar:
-    return Calendar(dict(HolidayEdit.objects.values_list("day", "name")))
+    return Calendar(dict(_HOLIDAY_EDITS()))
 
 
 def timetables(at: datetime) -> Timetables:
@@ -136,6 +161,7 @@ def timetables(at: datetime) -> Timetables:
 
 
 def _outside(days: Sequence[date], spans: Sequence[Span]) -> list[date]:
-    if any(span.first <= days[0] and days[-1] <= span.last for span in spans):
-        return []
+    for span in spans:
+        if span.first <= days[0] and days[-1] <= span.last:
+            return []
     return [day for day in days if not any(day in span for span in spans)]

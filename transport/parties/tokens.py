@@ -6,15 +6,22 @@ from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, TextField
 
 from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
 from transport.parties.models import ApiToken, User
 from transport.parties.queries import managed_users
+from transport.prepared import Prepared, Slot, columns, instance
 from transport.refusals import Forbidden, NotFound, Refusal
 
 LAST_USE_PRECISION = timedelta(minutes=10)  # spares the 11:29 rush a write for each request
+
+_WITH_DIGEST = Prepared(
+    ApiToken.objects.filter(digest=Slot("digest", TextField())).values_list(
+        *columns(ApiToken), *(f"user__{name}" for name in columns(User))
+    )
+)
 
 
 def _digest(secret: str) -> str:
@@ -82,9 +89,11 @@ def revoke_token(actor: Actor, at: datetime, token_id: int) -> None:
 
 def use_token(secret: str, at: datetime) -> ApiToken:
     """The token that `secret` names, or a refusal that says why it does not work."""
-    token = ApiToken.objects.select_related("user").filter(digest=_digest(secret)).first()
-    if token is None:
+    rows, width = _WITH_DIGEST(digest=_digest(secret)), len(columns(ApiToken))
+    if not rows:
         raise Refusal("That token is not known.")
+    token = instance(ApiToken, rows[0][:width])
+    token.user = instance(User, rows[0][width:])
     if token.revoked_at or not token.user.is_active:
         raise Refusal("That token has been revoked.")
     if token.expires_at and token.expires_at <= at:

@@ -2,17 +2,19 @@ from functools import lru_cache
 
 from django.db.models import QuerySet
 
+from transport.prepared import Prepared
 from transport.tables import IN_FORCE
 from transport.tariffs.models import StoredVersion
 from transport.tariffs.parsing import parse_tariffs
 from transport.tariffs.rules import TariffBook
 from transport.tariffs.schema import TariffVersion
 
+_CONTENTS = Prepared(StoredVersion.objects.filter(IN_FORCE).order_by("pk").values_list("tariff", "digest"))
+
 
 def tariff_book() -> TariffBook:
     """Every version in force. One small query; hold on to the book instead of asking in a loop."""
-    stored = StoredVersion.objects.filter(IN_FORCE).order_by("pk")
-    return _book(tuple(stored.values_list("tariff", "digest")))
+    return _book(tuple(_CONTENTS()))
 
 
 @lru_cache(maxsize=4)

@@ -1,0 +1,79 @@
+"""Statements that every nomination makes, built once by Django and planned once by PostgreSQL.
+
+Just before a deadline, building and planning them anew would cost more than all the rest of a request.
+"""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+import psycopg
+from django.db import connection, models
+from django.db.models import Expression, QuerySet
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+class Slot(Expression):
+    """A parameter whose value comes with each call."""
+
+    def __init__(self, name: str, field: "models.Field[Any, Any]"):
+        super().__init__(field)
+        self.name = name
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
+
+
+class Prepared:
+    """A `values_list` query. Its cells come back as psycopg reads them."""
+
+    def __init__(self, rows: QuerySet[Any, Any]):
+        self._rows = rows
+
+    @cached_property
+    def _compiled(self) -> tuple[str, Sequence[Any]]:
+        return self._rows.query.get_compiler(connection=connection).as_sql()
+
+    def __call__(self, **values: Any) -> list[tuple[Any, ...]]:
+        sql, params = self._compiled
+        return _fetch(sql, [values[param.name] if isinstance(param, Slot) else param for param in params])
+
+
+@cache
+def columns(model: type[models.Model]) -> list[str]:
+    return [field.attname for field in model._meta.concrete_fields]
+
+
+def instance(model: type[Row], cells: Sequence[Any]) -> Row:
+    """From the model's `columns`."""
+    return model.from_db(connection.alias, columns(model), cells)
+
+
+def insert(model: type[Row], rows: Sequence[Row]) -> None:
+    """`bulk_create` for a table with a serial id. A single row, the usual case, takes the quick way."""
+    if len(rows) != 1:
+        model._default_manager.bulk_create(rows, batch_size=2000)
+        return
+    (row,), (sql, fields) = rows, _insert_into(model)
+    ((row.pk,),) = _fetch(
+        sql, [one.get_db_prep_save(getattr(row, one.attname), connection) for one in fields]
+    )
+    row._state.adding, row._state.db = False, connection.alias
+
+
+@cache
+def _insert_into(model: type[models.Model]) -> tuple[str, list["models.Field[Any, Any]"]]:
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    names, marks = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
+    return f"INSERT INTO {model._meta.db_table} ({names}) VALUES ({marks}) RETURNING id", fields
+
+
+def _fetch(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
+    # Django's own cursor merges parameters into the text, which PostgreSQL cannot prepare. This one is
+    # prepared once it has run as often as the connection's `prepare_threshold`.
+    with connection.cursor() as cursor:
+        cursor.cursor.close()
+        cursor.cursor = psycopg.Cursor(connection.connection)
+        cursor.execute(sql, params)
+        return cursor.cursor.fetchall()
