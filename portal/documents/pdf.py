@@ -140,7 +140,7 @@ def _stub(canvas: Canvas, document: Document) -> None:
         *([["Whole account", dollars(balance)]] if balance and balance > due else []),
         ["Amount enclosed", ""],
     ]
-    _place(canvas, 4.75, 9.1, 3, 1.25, _table(None, rows, [1.2 * inch, 1.8 * inch], numeric=[1], padding=2))
+    _place(canvas, 4.75, 9.1, 3, 1.25, _table(None, rows, [1.2 * inch, 1.8 * inch], numeric=[1], padding=1.4))
 
 
 def _footer(canvas: Canvas, document: Document) -> None:
@@ -271,5 +271,5 @@ def _days(document: Document) -> Iterator[Flowable]:
     ]
     numeric = [index for index, column in enumerate(table.columns) if column.css == "num"]
     style = TINY if len(headings) < 12 else ParagraphStyle("tight", TINY, fontSize=6, leading=7.5)
-    yield from _section("Gas by day", 2.5)
+    yield from _section("Gas by day", 0.9 + len(rows) / 6)
     yield _table(headings, rows, _shares(*longest), numeric=numeric, total=True, style=style, padding=1.5)

@@ -85,6 +85,8 @@ class IssuedStatement(Page):
             )
         if disputes := list(visible_disputes(self.actor).filter(statement=one)):
             blocks.append(Card("Disputes", dispute_table(disputes)))
+        if one.revision and isinstance(charges := working[0], Card):
+            charges.title = "The month's charges, as corrected"
         return [*blocks, *working[:1], self._parties(), *working[1:]]
 
     def _cautions(self) -> Iterator[Block]:

@@ -45,9 +45,11 @@ def test_a_pdf_has_the_bill_and_an_agent_gets_it_without_the_account():
 
 def test_no_name_breaks_a_pdf_or_vanishes_from_it():
     names = ["<b>Łódź & Søn</para>", "Nguyễn", "Жуков", "Ωμέγα", "Tȟatȟáŋka", "北京燃气", "한국가스"]
-    issued(customer=" ".join([*names, "🔥", "very " * 150, "long"]))
+    issued(customer=" ".join([*names, "🔥\ue123 גז", "very " * 150, "long"]))
     text = pdf_text(get_document(SYSTEM, 1))
-    assert [name for name in [*names, "[U+1F525]", "very long"] if name not in text] == []
+    assert [
+        name for name in [*names, "(BeiJingRanQi)", ":fire:[U+E123]", "(gz)", "very long"] if name not in text
+    ] == []
 
 
 def test_text_that_looks_like_a_formula_stays_text():
