@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
-from transport.gas_day import CENTRAL, DAY, GasClock, Span
+from transport.gas_day import CENTRAL, DAY, GasClock, Span, add_months
 from transport.tariffs.schema import TariffVersion
 
 
@@ -115,3 +115,20 @@ def eligibility_warnings(
     if community and limits.communities and community.lower() not in map(str.lower, limits.communities):
         found.append(f"{version.code} is offered only in {', '.join(limits.communities)}.")
     return found
+
+
+def term_warnings(version: TariffVersion, term: Span) -> list[str]:
+    months = version.eligibility.least_months
+    if months and term.last + DAY < add_months(term.first, months):
+        return [f"{version.code} needs a term of {months} months or more."]
+    return []
+
+
+def local_firm_tariffs(book: TariffBook, version: TariffVersion, community: str, day: date) -> list[str]:
+    """Those that take the place of the version's usual firm tariff in a community."""
+    return [
+        code
+        for code in (version.firm.alternatives if version.firm else ())
+        if code in book
+        and community.lower() in map(str.lower, book.nearest(code, day).eligibility.communities)
+    ]

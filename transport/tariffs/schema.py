@@ -306,6 +306,7 @@ class Eligibility(Table):
     yearly_dk_above: Amount | None = None
     yearly_dk_up_to: Amount | None = None
     input_btu_per_hour_above: Annotated[int, Field(ge=0)] | None = None
+    least_months: Annotated[int, Field(ge=1, le=600)] | None = None  # of an agreement's term
     communities: tuple[Text, ...] = ()
     customer_class: Literal["general", "residential", "named"] = "general"
     note: Text | None = None

@@ -208,6 +208,7 @@ def _availability(version: TariffVersion) -> Card:
     facts = [
         ("Yearly use", yearly.capitalize() or "Any"),
         ("Input rating", least and f"Above {least:,} Btu an hour"),
+        ("Term", limits.least_months and f"{limits.least_months} months or more"),
         ("Communities", ", ".join(limits.communities) or "All that are served"),
         ("Sheet", limits.cite),
     ]

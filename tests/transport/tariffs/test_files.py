@@ -4,10 +4,17 @@ from decimal import Decimal
 import pytest
 
 from tests.billing.charges.months import BOOK, varied
+from transport.gas_day import Span
 from transport.refusals import Refusal
 from transport.tariffs.operations import EXAMPLE
 from transport.tariffs.parsing import parse_tariffs
-from transport.tariffs.rules import TariffBook, eligibility_warnings, misfits
+from transport.tariffs.rules import (
+    TariffBook,
+    eligibility_warnings,
+    local_firm_tariffs,
+    misfits,
+    term_warnings,
+)
 
 SOURCE = EXAMPLE.read_text()
 
@@ -107,3 +114,17 @@ def test_eligibility_warns_of_what_is_known():
     ]
     assert eligibility_warnings(sd_86, community="pierre") == []
     assert len(eligibility_warnings(sd_86, community="Lead", input_btu_per_hour=2_500_000)) == 2
+
+
+def test_rate_72_asks_for_a_year():
+    seasonal, first = BOOK.versions("SD-72")[0], date(2025, 3, 1)
+    assert term_warnings(seasonal, Span(first, date(2026, 2, 28))) == []
+    assert term_warnings(seasonal, Span(first, date(2026, 2, 27))) == [
+        "SD-72 needs a term of 12 months or more."
+    ]
+
+
+def test_wahpeton_has_firm_tariffs_of_its_own():
+    nd_81, day = BOOK.versions("ND-81")[0], date(2025, 3, 1)
+    assert local_firm_tariffs(BOOK, nd_81, "wahpeton", day) == ["ND-62", "ND-73"]
+    assert local_firm_tariffs(BOOK, nd_81, "Minot", day) == []
