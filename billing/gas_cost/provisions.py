@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
 
+from transport.gas_day import add_months
 from transport.refusals import Problem, Refusal
 from transport.tariffs.schema import Amount, Code, Months, Slug, Text
 
@@ -67,6 +68,9 @@ class Provision(_Table):
 
     def file_by(self, month: date) -> date:
         return month - timedelta(days=self.notice_days)
+
+    def interest_month(self, month: date) -> date:
+        return add_months(month, -self.interest_lag_months)
 
     @model_validator(mode="after")
     def _check_rates(self) -> Self:

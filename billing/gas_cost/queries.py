@@ -77,7 +77,7 @@ class Worksheet(Month):
 @dataclass
 class AccountMonth(Month):
     closed: GasCostMonth | None = None
-    interest_lacking: date | None = None  # the month whose Treasury bill rate it waits for
+    interest_lacking: bool = False
 
     @property
     def status(self) -> str:
@@ -161,11 +161,11 @@ def account_month(provision: Provision, month: date) -> AccountMonth:
     filing = filings().filter(state=provision.state, month__lte=month).first()
     if filing is None:
         found.problems.append(f"No worksheet is approved for {month:%B %Y} or before.")
-    series, dated = provision.interest_series, add_months(month, -provision.interest_lag_months)
+    series, dated = provision.interest_series, provision.interest_month(month)
     interest = single_price(quotes_of_month([series], dated), series, dated)
     if isinstance(interest, Lacking):
         found.problems.append(interest.message)
-        found.interest_lacking = dated
+        found.interest_lacking = True
     elif filing:
         before = last.figures if last else None
         _work(

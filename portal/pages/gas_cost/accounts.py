@@ -1,14 +1,29 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django import forms
 from django.urls import reverse
 
 from billing.gas_cost.account import movements
 from billing.gas_cost.operations import close_month
 from billing.gas_cost.queries import AccountMonth, account_month, closed_months, provisions
 from billing.ledger.rules import business_date
-from portal.pages.gas_cost.months import WorkedPage, month_url
-from portal.pages.kit import ActionView, Block, Button, Card, Column, Link, ListPage, Stat, Stats, Table
+from billing.prices.operations import KEEPERS, PriceRow, record_prices
+from portal.pages.gas_cost.lines import PercentField
+from portal.pages.gas_cost.months import StateMonth, WorkedPage, month_url
+from portal.pages.kit import (
+    ActionView,
+    Block,
+    Button,
+    Card,
+    Column,
+    FormPage,
+    Link,
+    ListPage,
+    Stat,
+    Stats,
+    Table,
+)
 from portal.templatetags.figures import dollars, month, percent, when
 from transport.actors import STAFF, Role
 from transport.gas_day import add_months, month_of
@@ -107,8 +122,7 @@ class AccountPage(WorkedPage):
         found = self.found
         edits = [] if found.closed else [Button("Enter figures", self.url("figures"))]
         if found.interest_lacking:
-            query = {"series": self.provision.interest_series, "date": found.interest_lacking}
-            edits.append(Button("Enter the Treasury bill rate", reverse("prices:enter", query=query)))
+            edits.append(Button("Enter the Treasury bill rate", self.url("interest")))
         if not found.lines:
             return self.blocked(edits)
         values = found.values
@@ -136,6 +150,32 @@ class AccountPage(WorkedPage):
             note="A negative figure is owed to customers.",
         )
         return [Stats(tiles), table, *self.working_cards(edits)]
+
+
+class InterestForm(forms.Form):
+    percent = PercentField(
+        label="Three-month Treasury bill rate",
+        max_value=99,
+        help_text="From the Federal Reserve's release H.15.",
+    )
+
+
+class EnterInterest(StateMonth, FormPage):
+    roles = KEEPERS
+    form_class = InterestForm
+    success_message = "The rate is recorded."
+
+    def get_title(self) -> str:
+        return f"Treasury bill rate for {month(self.provision.interest_month(self.month))}"
+
+    def perform(self, data: dict[str, Any]) -> Any:
+        row = PriceRow(
+            self.provision.interest_series, self.provision.interest_month(self.month), data["percent"]
+        )
+        return record_prices(self.actor, self.at, [row])
+
+    def get_success_url(self, result: Any) -> str:
+        return self.url("account")
 
 
 class Close(ActionView):

@@ -20,6 +20,7 @@ urlpatterns = [
     path("account-191/open/", worksheets.PickMonth.as_view(opens="account"), name="pick-account"),
     path(ACCOUNT, accounts.AccountPage.as_view(), name="account"),
     path(f"{ACCOUNT}figures/", EnterFigures.as_view(part="account"), name="figures"),
+    path(f"{ACCOUNT}interest/", accounts.EnterInterest.as_view(), name="interest"),
     path(f"{ACCOUNT}close/", accounts.Close.as_view(), name="close"),
     path("gas-provisions/", provisions.Provisions.as_view(), name="provisions"),
     path("gas-provisions/<slug:state>/", provisions.ProvisionPage.as_view(), name="provision"),

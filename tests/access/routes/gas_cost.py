@@ -14,6 +14,11 @@ def _(world):
     return Visit("gas-supply", MONTH)
 
 
+@route("gas_cost:interest")
+def _(world):
+    return Visit("gas-supply", MONTH, method="post", data={"percent": "4.8"}, status=302)
+
+
 @route("gas_cost:approve")
 def _(world):
     return Visit("billing", MONTH, outsider="gas-supply")

@@ -12,6 +12,7 @@ from tests.billing.gas_cost.books import (
     AT,
     AUGUST,
     JULY,
+    OCTOBER,
     account,
     approve,
     enter,
@@ -70,6 +71,14 @@ def test_a_month_is_closed_from_its_page(staff):
     assert "July 2025" in staff.get("/account-191/").text
     _, answer = staff.get("/api/v1/account-191/?month=2025-07").json()["results"]
     assert (answer["status"], answer["rates"][1]["balance"]) == ("closed", "114154.20")
+
+
+def test_a_missing_treasury_bill_rate_is_entered_from_the_month_that_needs_it(staff):
+    approve()
+    enter_account(month=OCTOBER)
+    assert "/account-191/SD/2025-10/interest/" in staff.get("/account-191/SD/2025-10/").text
+    page = staff.post("/account-191/SD/2025-10/interest/", {"percent": "3.92"}, follow=True)
+    assert "3.92%" in page.text and "treasury-bill of 2025-09-01" in page.text
 
 
 def test_the_file_to_fill_in_loads_back(staff):
