@@ -13,7 +13,7 @@ from billing.issued.options import DAYS_TO_PAY
 from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry, EntryLine
 from billing.ledger.queries import open_items
-from billing.ledger.rules import Match, apply_oldest_first, business_date, money
+from billing.ledger.rules import Match, apply_oldest_first, business_date, money, written
 from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
 from transport.notices.operations import Message, notify
@@ -108,7 +108,7 @@ def reversals(entries: Collection[Entry], why: str, kind: Kind = Kind.REVERSAL) 
         NewEntry(
             entry.customer_id,
             kind,
-            f"{entry.get_kind_display()} of {entry.day} {undone}: {why}",
+            f"{entry.get_kind_display()} of {written(entry.day)} {undone}: {why}",
             legs[entry.pk],
             entry.agreement_id,
             reference=entry.reference,
@@ -172,7 +172,7 @@ def _event(entry: Entry) -> Event:
 
 def _message(entry: Entry) -> Message:
     amount = money(abs(entry.amount or entry.deposit))
-    due = f" It is due on {entry.due_on}." if entry.kind == Kind.CHARGE else ""
+    due = f" It is due on {written(entry.due_on)}." if entry.due_on and entry.kind == Kind.CHARGE else ""
     return Message(
         f"ledger.{entry.kind}",
         f"{Kind(entry.kind).label}: {amount}",

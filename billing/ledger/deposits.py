@@ -14,7 +14,7 @@ from billing.ledger.models import Application, Entry
 from billing.ledger.options import DEPOSIT_MONTHS, DEPOSIT_PERCENT, PROMPT_MONTHS
 from billing.ledger.payments import check_received
 from billing.ledger.queries import STANDING, deposit_held, disputed, open_items
-from billing.ledger.rules import business_date, deposit_limit, interest_earned, money, past_due
+from billing.ledger.rules import business_date, deposit_limit, interest_earned, money, past_due, written
 from billing.ledger.viewing import get_customer
 from transport.actors import Actor, Role
 from transport.agreements.models import Agreement
@@ -137,7 +137,7 @@ def _interest(deposit: Deposit, until: date, percent: Decimal) -> list[NewEntry]
     if not (amount := deposit.interest(until, percent)):
         return []
     start = min(day for day, _ in deposit.uncredited)
-    description = f"Interest at {plain(percent)}% a year on the deposit, from {start} to {until}"
+    description = f"Deposit interest at {plain(percent)}% a year, {written(start)} to {written(until)}"
     legs = transfer(amount, debit=Account.DEPOSIT_INTEREST, credit=Account.RECEIVABLE)
     return [NewEntry(deposit.customer_id, Kind.INTEREST, description, legs, day=until)]
 

@@ -18,7 +18,7 @@ from billing.ledger.chart import Account, Kind
 from billing.ledger.models import Entry, FeeChange
 from billing.ledger.payments import check_amount
 from billing.ledger.queries import STANDING
-from billing.ledger.rules import business_date, money
+from billing.ledger.rules import business_date, money, written
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.agreements.models import Agreement
@@ -180,7 +180,7 @@ def charge_meter_tests(actor: Actor, at: datetime) -> None:
     for test in uncharged.select_related("agreement", "meter").order_by("pk"):
         fee = fees(test.tested_on)[METER_TEST]
         amount = max(test.customer_pays or fee.amount, fee.amount) if fee.at_cost else fee.amount
-        detail = f"meter {test.meter} on {test.tested_on}"
+        detail = f"meter {test.meter} on {written(test.tested_on)}"
         wanted.append(
             replace(fee.entry(test.agreement.customer_id, test.agreement_id, amount, detail), key=test.key)
         )

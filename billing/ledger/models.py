@@ -7,29 +7,43 @@ from transport.agreements.models import Agreement
 from transport.parties.models import Organization
 from transport.tables import DOLLARS, IN_FORCE, Fact, append_only
 
+BALANCED = pgtrigger.Trigger(
+    name="balanced",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    timing=pgtrigger.Deferred,
+    func="""
+        IF NOT (
+            SELECT count(*) = NEW.line_count
+                AND coalesce(sum(amount), 0) = 0
+                AND coalesce(sum(amount) FILTER (WHERE account = 'receivable'), 0) = NEW.amount
+                AND coalesce(sum(amount) FILTER (WHERE account = 'deposits'), 0) = -NEW.deposit
+            FROM billing_entryline WHERE entry_id = NEW.id
+        ) THEN
+            RAISE check_violation USING MESSAGE = 'A ledger entry must balance, and agree with its lines';
+        END IF;
+        RETURN NULL;
+    """,
+)
 
-def balanced(entry_id: str) -> pgtrigger.Trigger:
-    """Checked at commit. An entry states how many lines it has, so none can be added to it later."""
-    return pgtrigger.Trigger(
-        name="balanced",
-        when=pgtrigger.After,
-        operation=pgtrigger.Insert,
-        timing=pgtrigger.Deferred,
-        func=f"""
-            IF NOT (
-                SELECT count(line.id) = entry.line_count
-                    AND coalesce(sum(line.amount), 0) = 0
-                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'receivable'), 0) = entry.amount
-                    AND coalesce(sum(line.amount) FILTER (WHERE account = 'deposits'), 0) = -entry.deposit
-                FROM billing_entry entry LEFT JOIN billing_entryline line ON line.entry_id = entry.id
-                WHERE entry.id = NEW.{entry_id} GROUP BY entry.id
-            ) THEN
-                RAISE EXCEPTION 'A ledger entry must balance, and agree with its lines.'
-                    USING ERRCODE = 'check_violation';
-            END IF;
-            RETURN NULL;
-        """,
-    )
+# An entry commits with just the number of lines that it states, so any later line is one too many.
+NO_ADDED_LINE = pgtrigger.Trigger(
+    name="no_added_line",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    level=pgtrigger.Statement,
+    referencing=pgtrigger.Referencing(new="added"),
+    func="""
+        IF EXISTS (
+            SELECT FROM (SELECT DISTINCT entry_id FROM added) touched
+            WHERE (SELECT count(*) FROM billing_entryline WHERE entry_id = touched.entry_id)
+                > coalesce((SELECT line_count FROM billing_entry WHERE id = touched.entry_id), 0)
+        ) THEN
+            RAISE check_violation USING MESSAGE = 'No line can be added to a ledger entry';
+        END IF;
+        RETURN NULL;
+    """,
+)
 
 
 class Entry(models.Model):
@@ -59,7 +73,7 @@ class Entry(models.Model):
                 condition=Q(amount__lte=0) | Q(due_on__isnull=False), name="charge_has_due_date"
             )
         ]
-        triggers = [append_only(), balanced("id")]
+        triggers = [append_only(), BALANCED]
 
 
 class EntryLine(models.Model):
@@ -69,7 +83,7 @@ class EntryLine(models.Model):
     amount = models.DecimalField(**DOLLARS)  # a debit is positive
 
     class Meta:
-        triggers = [append_only(), balanced("entry_id")]
+        triggers = [append_only(), NO_ADDED_LINE]
 
 
 class Application(models.Model):

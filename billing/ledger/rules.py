@@ -21,6 +21,10 @@ def money(amount: Decimal) -> str:
     return f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
 
 
+def written(day: date) -> str:
+    return f"{day:%b} {day.day}, {day.year}"
+
+
 class OpenItem(NamedTuple):
     """What is left of a charge (positive), or of a payment or credit (negative)."""
 

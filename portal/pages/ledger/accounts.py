@@ -15,7 +15,16 @@ from billing.ledger.rules import business_date
 from billing.ledger.viewing import READERS, get_customer, get_entry, history, settled_with, visible_entries
 from portal.pages.kit import Block, Button, Card, Column, Facts, Link, ListPage, Page, Stats, Table
 from portal.pages.kit.lists import DayFilter
-from portal.pages.ledger.parts import account_url, entry_columns, entry_url, standing, status
+from portal.pages.ledger.parts import (
+    AGREEMENT,
+    AMOUNT,
+    DATE,
+    DESCRIPTION,
+    REFERENCE,
+    account_url,
+    standing,
+    status,
+)
 from portal.templatetags.figures import day, dollars, when
 from transport.actors import Actor, Role
 
@@ -46,8 +55,9 @@ class Account(ListPage):
         return [Stats(standing(self.actor, self.at, self.customer.pk))]
 
     def get_columns(self) -> list[Column]:
-        *columns, state = entry_columns(business_date(self.at))
-        return [*columns, Column("Balance", "balance", dollars), state]
+        today = business_date(self.at)
+        state = Column("Status", lambda entry: status(entry, today))
+        return [DATE, AMOUNT, DESCRIPTION, state, REFERENCE, AGREEMENT, Column("Balance", "balance", dollars)]
 
     def get_rows(self) -> QuerySet[Entry]:
         return history(self.actor).filter(customer=self.customer)
@@ -81,12 +91,12 @@ class Entries(ListPage):
     search = ["customer__name", "reference", "agreement__number"]
     filters = FILTERS
     columns = [
-        Column("Date", "day", day),
+        DATE,
+        AMOUNT,
         Column("Customer", "customer.name", link=lambda entry: account_url(entry.customer_id)),
-        Column("Entry", "description", link=entry_url),
-        Column("Reference", "reference"),
-        Column("Agreement", "agreement.number"),
-        Column("Amount", "amount", dollars),
+        DESCRIPTION,
+        REFERENCE,
+        AGREEMENT,
     ]
 
     def get_rows(self) -> QuerySet[Entry]:
@@ -137,7 +147,7 @@ class OneEntry(Page):
         blocks: list[Block] = [Card("Details", Facts([(label, value) for label, value in facts if value]))]
         if entry.amount and not (entry.reversed_by or entry.reverses_id):
             title = "Paid by" if entry.amount > 0 else "Applied to"
-            columns = [*entry_columns(entry.day)[:3], Column("Applied", "applied", dollars)]
+            columns = [DATE, Column("Applied", "applied", dollars), DESCRIPTION, REFERENCE]
             blocks.append(Card(title, Table(title, columns, settled_with(entry))))
         if self.actor.is_staff:
             lines = list(entry.lines.order_by("pk"))

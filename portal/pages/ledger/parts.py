@@ -12,6 +12,7 @@ from billing.ledger.rules import business_date
 from portal.pages.kit import Badge, Column, Stat
 from portal.templatetags.figures import day, dollars
 from transport.actors import Actor
+from transport.quantities import ZERO
 
 
 def account_url(customer_id: int) -> str:
@@ -36,15 +37,20 @@ def status(entry: Any, today: date) -> Badge | str:
     return Badge("Paid", "good") if entry.amount > 0 and not entry.reverses_id else ""
 
 
-def entry_columns(today: date) -> list[Column]:
-    return [
-        Column("Date", "day", day),
-        Column("Entry", "description", link=entry_url),
-        Column("Reference", "reference"),
-        Column("Agreement", "agreement.number"),
-        Column("Amount", "amount", dollars),
-        Column("Status", lambda entry: status(entry, today)),
-    ]
+class _Unbroken(Column):
+    @property
+    def css(self) -> str:
+        return "nowrap"
+
+
+DATE = Column("Date", "day", day)
+# A deposit received leaves the balance as it was, and its description has the sum.
+AMOUNT = Column(
+    "Amount", lambda entry: entry.amount or (None if entry.deposit else ZERO), dollars, sort="amount"
+)
+DESCRIPTION = Column("Entry", "description", link=entry_url)
+REFERENCE = _Unbroken("Reference", "reference")
+AGREEMENT = _Unbroken("Agreement", "agreement.number")
 
 
 def standing(actor: Actor, at: datetime, customer_id: int) -> list[Stat]:

@@ -41,8 +41,8 @@ class AgeingForm(forms.Form):
 
 class Accounts(ListPage):
     roles = [Role.BILLING]
-    title = "Ageing"
-    lead = "What each customer owes, by days past its due date. Open an account to post to it."
+    title = "Ledger"
+    lead = "Ageing: what each customer owes, by days past its due date. Open an account to post to it."
     empty = "There are no customers yet. Load or add agreements."
     filter_form = AgeingForm
     columns = [

@@ -33,9 +33,11 @@ def test_postgresql_keeps_the_ledger_balanced_and_unchanged():
         copy.pk, copy.key, copy.document, copy.line_count = None, None, None, 0
         copy.save()
 
-    for write in (unbalanced, balanced_lines_on_an_old_entry, entry_with_no_lines):
+    for write in (unbalanced, entry_with_no_lines):
         with pytest.raises(IntegrityError, match="must balance"), transaction.atomic():
             write()
+    with pytest.raises(IntegrityError, match="No line can be added"), transaction.atomic():
+        balanced_lines_on_an_old_entry()
     for table in (Entry, EntryLine, Application):
         with pytest.raises(DatabaseError, match="Cannot update or delete"):
             table.objects.update(amount=0)
