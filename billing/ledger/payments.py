@@ -139,7 +139,8 @@ def _identified(today: date, rows: Sequence[PaymentRow]) -> list[_Payment]:
     by_name = Organization.objects.annotate(folded=Lower("name"))
     by_name = by_name.filter(Q(is_customer=True), folded__in={_folded(row.customer) for row in rows})
     customers = dict(by_name.values_list("folded", "pk"))
-    payments, problems = [], []
+    payments: list[_Payment] = []
+    problems: list[Problem] = []
     for index, row in enumerate(rows):
         problems += check_received(today, row.date, row.amount, row.reference, index)
         agreement, owner = agreements.get(_folded(row.agreement), (None, None))

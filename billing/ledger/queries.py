@@ -61,7 +61,7 @@ def disputed(
         bills = bills.filter(due_on__lt=business_date(at))
     found: dict[int, Decimal] = defaultdict(Decimal)
     for customer, document in bills.values_list("customer", "document"):
-        found[customer] += held[document]
+        found[customer] += held[document or 0]
     return dict(found)
 
 
@@ -89,7 +89,7 @@ def account_summaries(numbers: Collection[int]) -> dict[int, Summary]:
         total = sum((entry.amount for entry in items), ZERO)
         paid = sum((entry.amount for entry in items if entry.about == Kind.PAYMENT), ZERO)
         late = sum((entry.amount for entry in items if entry.about == Kind.LATE_CHARGE), ZERO)
-        summaries[bill.document] = Summary(
+        summaries[bill.document or 0] = Summary(
             previous_balance=bill.balance - bill.amount - total,
             payments=paid,
             late_charges=late,

@@ -15,7 +15,7 @@ from transport.gas_day import month_span
 from transport.parties.models import Organization
 from transport.refusals import Forbidden, NotFound
 
-READERS = (Role.CUSTOMER, Role.BILLING)
+READERS: tuple[Role, ...] = (Role.CUSTOMER, Role.BILLING)
 
 
 def may_see_accounts(actor: Actor) -> bool:
