@@ -8,6 +8,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
 
 from portal.demo.story import Beat, Step, first_day_of, on
@@ -21,7 +22,7 @@ log = logging.getLogger(__name__)
 
 VISITS, PLAYED_TO = "demo-visits", "demo-played-to"
 PREPARATION = 20 * DAY  # before the first gas day
-DAY_BY_DAY = 7 * DAY  # earlier time passes a month at a step, which keeps a start quick
+DAY_BY_DAY = 4 * DAY  # earlier time passes a month at a step, which keeps a start quick
 LONG_ABSENCE = timedelta(days=6)  # longer than any scene needs before a visit
 
 
@@ -60,7 +61,7 @@ def _play_beat(step: Step, beat: Beat) -> None:
     try:
         with transaction.atomic():
             beat.play(step, beat.at)
-    except Refusal as refusal:
+    except (Refusal, ObjectDoesNotExist) as refusal:
         # A visitor got there first, or took away what the beat needed. What the visitor did stands.
         name = getattr(beat.play, "func", beat.play).__name__
         log.info("The demo skipped %s at %s: %s", name, beat.at, refusal)

@@ -52,6 +52,12 @@ class Step:
         """Counted from the month of the first start: -1 is the one left to close."""
         return add_months(month_of(self.opening_day), count)
 
+    def closes_at(self, month: date) -> datetime:
+        """When billing issues it. From the first start on, a visitor has a month in which to do it first."""
+        if month < self.month(-1):
+            return on(add_months(month, 1) + 2 * DAY, 14)
+        return on(add_months(month, 2), 11)
+
     def holds(self, at: datetime) -> bool:
         return self.since < at <= self.until
 

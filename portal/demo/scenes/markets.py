@@ -29,8 +29,8 @@ FIXED = {
 MARGINS = {
     **dict.fromkeys(("nd-62", "nd-70", "nd-73", "sd-60", "sd-70", "sd-72-winter"), 1.35),
     **dict.fromkeys(("nd-71", "nd-85", "sd-71", "sd-85", "sd-72-summer"), 0.45),
-    **dict.fromkeys(("sd-64", "sd-66"), 0.9),
 }
+WORKSHEETS_FROM = -4  # months from the first start. From then on, approved worksheets set those prices
 
 
 def beats(step: Step) -> Iterator[Beat]:
@@ -56,6 +56,9 @@ def _prices(step: Step, day: date) -> Iterator[PriceRow]:
         yield from (PriceRow(series, day, Decimal(price)) for series, price in FIXED.items())
     if day.day == 1:
         yield from (quote("nd-wacog", 0, 0.25), quote("sd-wacog", 0.05, 0.25), quote("ventura-monthly", 0.05))
+        yield from (quote("sd-64-cost-of-gas", 0.9, 0), quote("sd-66-cost-of-gas", 0.9, 0))
+        yield PriceRow("treasury-bill", day, figure(4.1 + 0.15 * wobble("bill", day), 2))
+    if day.day == 1 and day < step.month(WORKSHEETS_FROM):
         yield from (quote(f"{tariff}-cost-of-gas", margin, 0) for tariff, margin in MARGINS.items())
     if day.day in (1, 8, 15, 22):
         yield from (quote("ventura-weekly", 0.08), quote("cig-weekly", -0.15))

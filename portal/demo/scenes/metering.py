@@ -39,7 +39,7 @@ def beats(step: Step) -> Iterator[Beat]:
     # Last month's gap is left for a visitor, until that month is about to be closed.
     yield Beat(on(step.month(-3), 11), partial(estimate, _gap_in(step.month(-4))))
     yield Beat(on(step.month(1), 10), partial(estimate, _gap_in(step.month(-1))))
-    yield Beat(on(step.month(-8) + 9 * DAY, 15), test_meters)
+    yield Beat(on(step.month(-8) + 9 * DAY, 15), check_meters)
     yield Beat(on(step.month(-3) + 13 * DAY, 15), find_fast_meter)
     yield Beat(step.opened_at - 70 * HOUR, ask_for_test)
 
@@ -131,7 +131,7 @@ def estimate(day: date, step: Step, at: datetime) -> None:
         estimate_days(gas_supply(), at, pk, span, Method.SIMILAR_PERIODS, note=note)
 
 
-def test_meters(step: Step, at: datetime) -> None:
+def check_meters(step: Step, at: datetime) -> None:
     """The yearly round misses two, which have since fallen due."""
     staff, day = gas_supply(), CENTRAL.day_of(at)
     for site in cast.TRANSPORTED[:-2]:

@@ -16,7 +16,8 @@ from transport.notices.sending import send_due
 
 def beats(step: Step) -> Iterator[Beat]:
     for month in step.months():
-        yield Beat(on(add_months(month, 1), 9, 25), partial(settle, month))
+        if month >= step.month(-1):  # earlier ones are settled as they are issued
+            yield Beat(on(add_months(month, 1), 9, 25), partial(settle, month))
     if step.until - step.since < 2 * DAY:
         for day in step.days():
             yield Beat(CENTRAL.instant(day, runs.NIGHTLY_AT), run_nightly)
