@@ -106,7 +106,7 @@ def has_work_waiting():
     assert call_list(staff, NOW).get().organization.name == cast.FEED.customer
     assert Appointment.objects.filter(start__gt=TODAY).exists()
     assert ServiceRequest.objects.get().decided_at is None
-    assert sorted(Dispute.objects.values_list("status", flat=True)) == ["open", "rejected"]
+    assert sorted(Dispute.objects.values_list("status", flat=True)) == ["declined", "open"]
     assert RateCase.objects.count() == 1
 
 

@@ -21,7 +21,7 @@ def beats(step: Step) -> Iterator[Beat]:
     cold = cold_snap(step)
     raised_at = step.closes_at(month_of(cold)) + 4 * DAY
     yield Beat(raised_at, partial(dispute, DEFIANT, cold, "We did not know that the order had begun."))
-    yield Beat(raised_at + 3 * DAY, partial(reject, month_of(cold)))
+    yield Beat(raised_at + 3 * DAY, partial(decline, month_of(cold)))
     reason = "The plant was down for cleaning that day, so the read looks too high."
     yield Beat(step.opened_at - 20 * HOUR, partial(dispute, cast.POTATO, step.month(-2) + 11 * DAY, reason))
 
@@ -39,6 +39,6 @@ def dispute(site: cast.Site, day: date, reason: str, step: Step, at: datetime) -
     open_dispute(business(site.customer), at, statement.number, reason, gas_day=day)
 
 
-def reject(month: date, step: Step, at: datetime) -> None:
+def decline(month: date, step: Step, at: datetime) -> None:
     answer = "Your office acknowledged the notice before the order began. The penalty stands."
     answer_dispute(billing(), at, Dispute.objects.get(statement__month=month).pk, upheld=False, answer=answer)
