@@ -28,6 +28,7 @@ from transport.options.queries import option
 UNISSUED = Q(issued_total=None)
 OUT_OF_DATE = Q(out_of_date_at__isnull=False)
 BLOCKED = Q(total=None)
+LARGE = Q(large=True)  # of `drafts_with_changes`
 READY = UNISSUED & ~BLOCKED
 TO_CORRECT = OUT_OF_DATE & ~BLOCKED
 
@@ -82,7 +83,7 @@ def month_standing(actor: Actor, month: date) -> Standing:
             to_correct=Count("pk", filter=TO_CORRECT),
             correction_dollars=Sum(F("total") - F("issued_total"), filter=TO_CORRECT, default=0),
         ),
-        large=drafts_with_changes(actor, month).filter(READY, large=True).count(),
+        large=drafts_with_changes(actor, month).filter(READY, LARGE).count(),
         undrafted=served.exclude(pk__in=drafts.values("agreement")).count(),
     )
 

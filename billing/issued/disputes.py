@@ -108,7 +108,7 @@ def _disputed(statement: Statement, line: int | None, gas_day: date | None) -> t
         if gas_day not in days:
             raise Refusal(f"Choose a gas day from {days.first} to {days.last}.", field="gas_day")
         return f"Gas day {gas_day}", round_cents(billed / days.days), billed
-    row = statement.lines.filter(position=line, effect=Effect.BILLED).first()
+    row = statement.lines.filter(position=line or 0, effect=Effect.BILLED).first()
     if row is None:
         raise Refusal(f"{statement} bills no such line.", field="line")
     # A credit can be too small by any amount.

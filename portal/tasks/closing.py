@@ -11,4 +11,4 @@ def issue() -> None:
         nudge(issue)
 
 
-SCHEDULE = {"issue-statements": {"task": issue.name, "schedule": 15}}
+SCHEDULE = {"issue-statements": {"task": issue.name, "schedule": 3}}

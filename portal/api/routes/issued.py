@@ -54,7 +54,7 @@ class IssuedLineSerializer(LineSerializer):
     )
 
 
-class DifferenceSerializer(serializers.Serializer[Any]):
+class ChargeChangeSerializer(serializers.Serializer[Any]):
     description = serializers.CharField(source="label")
     was = LineSerializer(allow_null=True)
     now = LineSerializer(allow_null=True)
@@ -63,7 +63,7 @@ class DifferenceSerializer(serializers.Serializer[Any]):
 
 class IssuedDetailSerializer(IssuedSerializer):
     lines = IssuedLineSerializer(source="rows", many=True)
-    differences = DifferenceSerializer(many=True, help_text="Empty but for a correction.")
+    differences = ChargeChangeSerializer(many=True, help_text="Empty but for a correction.")
 
 
 class IssuedStatements(Route):

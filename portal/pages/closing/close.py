@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from billing.closing import queries
 from billing.closing.models import Closing
-from billing.closing.operations import FAULT, ends_at, finish_closing, issue_month, start_closing
+from billing.closing.operations import FAULT, ends_at, finish_closing, start_closing
 from billing.closing.queries import Standing, Tally
 from billing.issued.models import Dispute
 from billing.statements.contents import load_blockers
@@ -42,7 +42,7 @@ from portal.pages.statements.views import draft_url, status_badge
 from portal.tasks import closing as tasks
 from portal.templatetags.figures import dollars, month, number, percent, when
 from transport.actors import Actor, Role
-from transport.agreements.models import Agreement
+from transport.agreements.access import get_agreement
 from transport.options.options import UTILITY_ADDRESS, UTILITY_NAME
 from transport.options.queries import option
 from transport.refusals import Refusal
@@ -52,7 +52,7 @@ MOST_ON_HOME = 5
 ISSUED_AT_ONCE = 100  # agreements; more go to the worker
 SHOWN = {
     "ready": ("Ready to issue", queries.READY),
-    "large": ("Large changes", queries.READY & Q(large=True)),
+    "large": ("Large changes", queries.READY & queries.LARGE),
     "blocked": ("Blocked", queries.BLOCKED),
     "issued": ("Issued", ~queries.UNISSUED),
     "out-of-date": ("Out of date", queries.OUT_OF_DATE),
@@ -229,7 +229,7 @@ class IssueMonth(ActionView):
     roles = [Role.BILLING]
 
     def perform(self) -> Tally:
-        closing = start_closing(self.actor, self.at, self.kwargs["month"])
+        closing = start_closing(self.actor, self.at, self.kwargs["month"], self.kwargs.get("pk"))
         if sum(map(len, closing.batches.values_list("agreement_ids", flat=True))) <= ISSUED_AT_ONCE:
             finish_closing(closing, self.at)
         else:
@@ -245,13 +245,14 @@ class IssueMonth(ActionView):
 
 class IssueOne(IssueMonth):
     def perform(self) -> Tally:
-        agreement = get_object_or_404(Agreement, pk=self.kwargs["pk"])
-        done = queries.tally(issue_month(self.actor, self.at, self.kwargs["month"], agreement.pk))
+        done, agreement = super().perform(), get_agreement(self.actor, self.kwargs["pk"])
         if reasons := dict(done.blocked).get(agreement.number):
             raise Refusal(f"{agreement} was not issued. {' '.join(reasons)}")
         return done
 
     def get_success_url(self, result: Tally) -> str:
+        if not result.finished:
+            return super().get_success_url(result)
         return statement_url(self.kwargs["pk"], self.kwargs["month"])
 
 

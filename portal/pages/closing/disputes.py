@@ -119,7 +119,7 @@ class OpenDispute(FormPage):
         form.fields["gas_day"].widget.attrs.update(
             min=self.statement.first_day.isoformat(), max=self.statement.last_day.isoformat()
         )
-        return form  # type: ignore[no-any-return]
+        return form
 
     def perform(self, data: dict[str, Any]) -> Dispute:
         return disputes.open_dispute(self.actor, self.at, self.statement.number, **data)

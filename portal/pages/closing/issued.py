@@ -138,14 +138,14 @@ class Summary(ListPage):
     search = ["agreement__number", "agreement__customer__name"]
     empty = "Nothing has been issued for this month."
     columns = [
-        Column("Document", "reference", sort="number"),
+        Column("Document number", "reference", sort="number"),
         Column("Kind", "kind", sort="revision"),
         Column("Customer", "agreement.customer.name"),
         Column("Agreement", "agreement.number"),
-        Column("Issued", "issued_on", day),
+        Column("Issued", "issued_on", day, page=False),
         Column("Due", "due_on", day),
         Column("Cash-out", "cash_out", dollars),
-        Column("Penalties and pipeline charges", "passed_on", dollars),
+        Column("Penalties, pipeline", "passed_on", dollars),
         Column("Amount", "amount", dollars),
         Column("", lambda one: Link("PDF", reverse("closing:pdf", args=[one.number])), csv=False),
     ]

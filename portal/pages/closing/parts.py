@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from django.urls import reverse
 
-from billing.charges.bill import Line
 from billing.closing.queries import CorrectionDue
 from billing.issued.models import Statement
 from billing.issued.rules import ChangedInput, Difference
@@ -57,13 +56,15 @@ def correction_blocks(
     causes: Sequence[str],
     changed: Sequence[ChangedInput],
 ) -> list[Block]:
-    def side(line: Line | None) -> Include:
-        return Include("closing/side.html", {"line": line, "figures": figures(line)})
+    def charge(one: Difference) -> Include:
+        return Include(
+            "closing/charge.html", {"label": one.label, "was": figures(one.was), "now": figures(one.now)}
+        )
 
     columns = [
-        Column("Charge", "label"),
-        Column("Was", lambda one: side(one.was), numeric=True),
-        Column("Now", lambda one: side(one.now), numeric=True),
+        Column("Charge", charge),
+        Column("Was", "was.amount", dollars),
+        Column("Now", "now.amount", dollars),
         Column("Difference", "amount", dollars),
     ]
     total = ["The whole month", dollars(was), dollars(now), dollars(now - was)]

@@ -12,6 +12,7 @@ from pypdf import PdfReader
 from billing.issued.documents import Document
 from billing.issued.models import Statement
 from portal.documents.downloads import download, get_document
+from portal.documents.lettering import markup
 from portal.documents.pdf import statement_pdf
 from portal.documents.workbook import statement_workbook
 from tests.billing.closing.closed import LATER, issue, issued
@@ -45,11 +46,15 @@ def test_a_pdf_has_the_bill_and_an_agent_gets_it_without_the_account():
 
 def test_no_name_breaks_a_pdf_or_vanishes_from_it():
     names = ["<b>Łódź & Søn</para>", "Nguyễn", "Жуков", "Ωμέγα", "Tȟatȟáŋka", "北京燃气", "한국가스"]
-    issued(customer=" ".join([*names, "🔥\ue123 גז", "very " * 150, "long"]))
+    issued(customer=" ".join([*names, "🔥\ue123", "very " * 150, "long"]))
     text = pdf_text(get_document(SYSTEM, 1))
     assert [
-        name for name in [*names, "(BeiJingRanQi)", ":fire:[U+E123]", "(gz)", "very long"] if name not in text
+        name for name in [*names, "(BeiJingRanQi)", ":fire:[U+E123]", "very long"] if name not in text
     ] == []
+
+
+def test_hebrew_is_set_from_the_right_and_spelled():
+    assert markup("גז Ltd") == "זג (gz) Ltd"
 
 
 def test_text_that_looks_like_a_formula_stays_text():

@@ -52,7 +52,7 @@ def test_a_customer_is_shown_what_was_issued_until_the_correction(visit):  # noq
     (row,) = visit(customer, "api:statements", month="2025-01").json()["results"]
     assert (row["status"], row["total"], row["draft_total"]) == ("issued", "2768.88", "2802.98")
     assert "due by Aug 3, 2025" in text_of(visit(customer, "closing:statement", 1))
-    was_and_now = "$34.10 3,410.0 dk × $0.010 $68.20 3,410.0 dk × $0.020 $34.10"
+    was_and_now = "Was 3,410.0 dk × $0.010 Now 3,410.0 dk × $0.020 $34.10 $68.20 $34.10"
     assert was_and_now in text_of(visit(billing, "closing:preview", agreement.pk, JANUARY))
     assert "The price sd-fuel changed $34.10" in text_of(visit(billing, "closing:corrections"))
     issue()
