@@ -75,7 +75,7 @@ class Postgres:
                 suppress(BlockingIOError),
                 self.home.lock("postgres-users", fcntl.LOCK_EX | fcntl.LOCK_NB),
             ):
-                self._stop()
+                self.stop()
 
     def revive(self) -> bool:
         """Starts the server again if it has died, and says whether it had."""
@@ -170,7 +170,7 @@ class Postgres:
                 return
         (self.data / "postmaster.pid").unlink()
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
         if self._child and self._child.poll() is None and not self.server():
             self._child.kill()  # interrupted before it had written its number
         if server := self.server():

@@ -29,8 +29,8 @@ class Installation:
         self.environment = {**os.environ, "DATABASE_URL": "", "CITYGATE_HOME": str(path), **environment}
         self.started = []
 
-    def start(self, *arguments, **environment):
-        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    def start(self, *arguments, stderr=subprocess.PIPE, **environment):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stderr}
         environment = {**self.environment, **environment}
         self.started.append(
             subprocess.Popen([*CITYGATE, *arguments], env=environment, cwd="/", text=True, **pipes)
@@ -44,8 +44,8 @@ class Installation:
         assert "Traceback" not in errors
         return errors if status else output
 
-    def serve(self, port=0):
-        process = self.start("serve", "--port", str(port))
+    def serve(self, port=0, stderr=subprocess.PIPE):
+        process = self.start("serve", "--port", str(port), stderr=stderr)
         address = re.search(r"http://127.0.0.1:(\d+)", process.stdout.readline())
         assert address, process.communicate()[1]
         return process, int(address[1])
@@ -56,9 +56,7 @@ class Installation:
             process.wait()
         if left := last_run(self.home):
             kill_marked(left["mark"])
-        if self.postgres.server():
-            with self.postgres.running():
-                pass
+        self.postgres.stop()
 
 
 def still_alive(processes):
