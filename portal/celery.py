@@ -6,11 +6,12 @@ twice, and a lost message costs no more than the wait for the next sweep.
 
 import logging
 import os
-from datetime import timedelta
+from datetime import UTC, timedelta
 from typing import Any
 
 import django
 from celery import Celery, Task
+from celery.schedules import crontab
 from celery.signals import import_modules, setup_logging
 from django.conf import settings
 from kombu.exceptions import OperationalError
@@ -22,6 +23,10 @@ log = logging.getLogger(__name__)
 
 WORK_QUEUE = "work"
 NOTICES_QUEUE = "notices"  # has its own worker, so settlement never holds up a notice or reminder
+# How often to look for work that somebody is waiting for, and so how soon it resumes after a crash.
+RESUME_SECONDS = 3
+# A worker judges expiry by its own clock, and a quick sweep must also survive a short queue.
+SHORTEST_EXPIRY_SECONDS = 15
 
 app = Celery("citygate")
 app.conf.update(
@@ -43,13 +48,15 @@ app.conf.update(
 
 
 def beat_schedule() -> dict[str, dict[str, Any]]:
-    """A sweep that nobody has taken by the time of the next one expires, so none pile up."""
+    """A sweep that nobody has taken by the time of the next one expires, so few pile up."""
     schedule = {}
     for module in modules_of("portal.tasks"):
         for name, entry in getattr(module, "SCHEDULE", {}).items():
             every = entry["schedule"]
+            if isinstance(every, crontab) and len(every.hour) == 24:
+                every.tz = UTC  # in Central time, Celery would skip the hour that November repeats
             seconds = every.total_seconds() if isinstance(every, timedelta) else every
-            expiry = {"expires": seconds} if isinstance(seconds, int | float) else {}
+            expiry = {} if isinstance(every, crontab) else {"expires": max(seconds, SHORTEST_EXPIRY_SECONDS)}
             schedule[name] = {**entry, "options": {**expiry, **entry.get("options", {})}}
     return schedule
 

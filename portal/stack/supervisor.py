@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 # Every descendant inherits this variable, so it can be told from a stranger even after its parents have died.
 MARK = "CITYGATE_STARTED_BY"
 GRACE_SECONDS = 6
-LONGEST_PAUSE_SECONDS = 30
+LONGEST_PAUSE_SECONDS = 10
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Supervisor:
             status = child.process and child.process.returncode
             log.warning("The %s stopped with status %s. Starting it again.", child.name, status)
             kill_marked(f"{self.mark} {child.name}.")
-            settled = lived > 2 * LONGEST_PAUSE_SECONDS
+            settled = lived > 1.5 * LONGEST_PAUSE_SECONDS
             child.pause = 1 if settled else min(child.pause * 1.5 + 1, LONGEST_PAUSE_SECONDS)
             self._spawn(child)
 

@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.utils import timezone
 
-from portal.celery import app, nudge
+from portal.celery import RESUME_SECONDS, app, nudge
 from portal.files.drop import sweep_folder
 from portal.files.uploads import run_upload
 from transport.loads.models import Load
@@ -11,7 +11,7 @@ from transport.loads.queries import owed_loads
 LONG_BYTES = 200_000
 
 SCHEDULE = {
-    "uploads": {"task": "portal.tasks.files.sweep_uploads", "schedule": 15},
+    "uploads": {"task": "portal.tasks.files.sweep_uploads", "schedule": RESUME_SECONDS},
     "drop-folder": {"task": "portal.tasks.files.sweep_drop_folder", "schedule": 10},
 }
 

@@ -1,6 +1,6 @@
 from django.utils import timezone
 
-from portal.celery import app
+from portal.celery import RESUME_SECONDS, app
 from transport.notices.sending import send_due
 
 
@@ -9,4 +9,4 @@ def send() -> None:
     send_due(timezone.now)
 
 
-SCHEDULE = {"send-notices": {"task": send.name, "schedule": 3}}
+SCHEDULE = {"send-notices": {"task": send.name, "schedule": RESUME_SECONDS}}

@@ -14,6 +14,7 @@ os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
 django.setup()
 
 from tests.faults.drill import drill  # noqa: E402
+from tests.faults.full_disk import full_disk  # noqa: E402
 from tests.faults.kills import VICTIMS  # noqa: E402
 from tests.faults.work import WORKS  # noqa: E402
 
@@ -38,15 +39,20 @@ parser.add_argument("--seed", type=int, default=1, help="of the first round; eac
 parser.add_argument("--rounds", type=int, default=5)
 parser.add_argument("--months", type=int, default=4, choices=range(1, 5), help="five kills a month")
 parser.add_argument("--at-once", type=int, default=3, help="rounds that run side by side")
+parser.add_argument("--full-disk", type=Path, metavar="FOLDER", help="fill this small disk instead")
 asked = parser.parse_args()
 
 started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="citygate-drill-"))
 print(f"Homes and logs are in {folder}, which is kept if the drill fails.", flush=True)
-rounds = drill(folder, range(asked.seed, asked.seed + asked.rounds), asked.months, asked.at_once, report)
+if asked.full_disk:
+    full_disk(folder, asked.full_disk)
+    print("Passed: with space again, the site carried on by itself and had lost nothing.")
+else:
+    rounds = drill(folder, range(asked.seed, asked.seed + asked.rounds), asked.months, asked.at_once, report)
+    kills = [kill for one in rounds for kill in one.done]
+    summarize(kills)
+    print(
+        f"\nPassed: {len(kills)} kills in {time.monotonic() - started:.0f} seconds. "
+        f"{sum(one.copies for one in rounds)} mails were sent again, each under its first Message-ID."
+    )
 shutil.rmtree(folder)
-kills = [kill for one in rounds for kill in one.done]
-summarize(kills)
-print(
-    f"\nPassed: {len(kills)} kills in {time.monotonic() - started:.0f} seconds. "
-    f"{sum(one.copies for one in rounds)} mails were sent again, each under its first Message-ID."
-)

@@ -22,7 +22,8 @@ FAULTS = {
         SELECT number FROM billing_statement statement LEFT JOIN billing_entry entry ON document = number
         GROUP BY number HAVING count(entry.id) <> 1 OR sum(entry.amount) <> statement.amount""",
     "A notice has not gone": "SELECT id, state FROM transport_delivery WHERE state <> 'sent'",
-    "A file was not loaded": "SELECT name, status, problems FROM transport_load WHERE status <> 'loaded'",
+    "A file was loaded twice": """
+        SELECT file_id FROM transport_load WHERE status = 'loaded' GROUP BY 1 HAVING count(*) > 1""",
 }
 # Each of these gives the same rows after an undisturbed run.
 TOTALS = {
