@@ -20,8 +20,18 @@ from portal.files.reader.grid import Sheet, Stored
 # The standard's unit codes, each with our unit and the power of ten between them.
 UNITS = {"169": ("therm", 0), "119": ("cf", 0), "120": ("cf", 0), "72": ("kWh", -3), "132": ("dk", -6)}
 GAS_SERVICE, GAS_COMMODITY, WATT_HOURS = "1", "7", "72"
-CUMULATIVE = {"1", "2", "3", "9"}
-ESTIMATED = {"8", "9", "12"}
+CORRECTED_CUBIC_FEET = "120"
+CUMULATIVE = {"1", "2", "3", "9", "13", "14"}
+# From a like day, interpolated, questionable, forecast, mixed, and normalized for weather.
+ESTIMATED = {"8", "9", "10", "12", "13", "15"}
+# A gas service may also report these, in the same units as its use.
+NOT_USE = {
+    "flowDirection": {"19"},  # gas sent back
+    "dataQualifier": {"2", "8", "9"},  # an average, a maximum, a minimum
+    "kind": {"8", "46", "155"},  # demand, temperature, rate of flow
+}
+LATEST_SECOND = 7_000_000_000
+NO_DAYLIGHT_RULE = "FFFFFFFF"
 DAYLIGHT_ZONES = {-5: "New_York", -6: "Chicago", -7: "Denver", -8: "Los_Angeles", -9: "Anchorage"}
 RESOURCES = {"UsagePoint", "MeterReading", "ReadingType", "IntervalBlock", "LocalTimeParameters"}
 
@@ -54,7 +64,7 @@ def read_green_button(text: str, notes: list[Finding]) -> list[Sheet]:
     for block in found["IntervalBlock"]:
         series[_one(found["MeterReading"], leading_to=block)] += block.readings
     zone = _zone(found["LocalTimeParameters"])
-    sheets: list[Sheet] = []
+    gas = []
     for reading, readings in series.items():
         types = [kind for kind in found["ReadingType"] if reading and reading.leads_to(kind)]
         types = types or found["ReadingType"]
@@ -63,11 +73,23 @@ def read_green_button(text: str, notes: list[Finding]) -> list[Sheet]:
         point = _one(found["UsagePoint"], leading_to=reading)
         if not _is_gas(types[0].values, point.values if point else {}):
             notes.append(Finding(f"Left out {len(readings):,} readings that are not of natural gas."))
+        elif any(types[0].values.get(name) in codes for name, codes in NOT_USE.items()):
+            notes.append(Finding(f"Left out {len(readings):,} readings that are not of gas used."))
         elif readings:
-            sheets.append(Sheet(_rows(readings, types[0].values, zone), f"Gas {len(sheets) + 1}"))
-    if not sheets:
-        raise Unreadable("This Green Button file has no readings of natural gas. Download the gas service's.")
-    return sheets
+            gas.append((readings, types[0].values))
+    if not gas:
+        raise Unreadable(
+            "This Green Button file has no readings of natural gas used. Download the gas service's use."
+        )
+    # With no series in a known unit, reading the first names its unit.
+    known = [(readings, kind) for readings, kind in gas if kind.get("uom") in UNITS] or gas[:1]
+    if len(known) < len(gas):
+        notes.append(Finding("Left out readings whose unit is not therms, cubic feet, Btu or Wh."))
+    if any(kind.get("uom") == CORRECTED_CUBIC_FEET for _, kind in known):
+        notes.append(
+            Finding("These volumes are already corrected, so the meter's altitude factor should be 1.")
+        )
+    return [Sheet(_rows(*one, zone), f"Gas {number}") for number, one in enumerate(known, 1)]
 
 
 def _name(element: Element) -> str:
@@ -78,10 +100,26 @@ def _leaves(element: Element) -> Values:
     return {_name(leaf): leaf.text.strip() for leaf in element.iter() if leaf.text and not len(leaf)}
 
 
+def _reading(element: Element) -> Values:
+    """A reading may have several qualities, and one estimate among them makes it an estimate."""
+    values = _leaves(element)
+    if "quality" in values:
+        qualities = {(leaf.text or "").strip() for leaf in element.iter() if _name(leaf) == "quality"}
+        values["quality"] = min(qualities & ESTIMATED or qualities)
+    return values
+
+
+def _place(readings: list[Values], block: Values) -> None:
+    """Readings need not give their times. They then follow one another from the start of their block."""
+    if "start" in block and not any("start" in reading for reading in readings):
+        for place, reading in enumerate(readings):
+            reading.update({"start": block["start"], "#": str(place)})  # no element can have that name
+
+
 def _entries(text: str) -> Iterator[Entry]:
     if text.count("<") > 2 * limits.XML_ELEMENTS:
         raise limits.past(f"{limits.XML_ELEMENTS:,} elements")
-    entry, depth, held = Entry(), 0, 0
+    entry, depth, held, placed = Entry(), 0, 0, 0
     try:
         for event, element in iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True):
             depth += 1 if event == "start" else -1
@@ -98,14 +136,17 @@ def _entries(text: str) -> Iterator[Entry]:
             if name == "link":
                 entry.links[element.get("rel", "")].append(element.get("href", "").rstrip("/"))
             elif name == "IntervalReading":
-                entry.readings.append(_leaves(element))
+                entry.readings.append(_reading(element))
                 element.clear()
                 held = 0
             elif name in RESOURCES:
                 entry.resource, entry.values = name, _leaves(element)
+                if name == "IntervalBlock":
+                    _place(entry.readings[placed:], entry.values)
+                    placed = len(entry.readings)
             elif name == "entry":
                 yield entry
-                entry = Entry()
+                entry, placed = Entry(), 0
                 element.clear()
     except DefusedXmlException:
         raise Unreadable("The XML declares a DTD or entities, which Green Button files never do.") from None
@@ -144,7 +185,8 @@ def _zone(parameters: list[Entry]) -> tzinfo:
     if not parameters:
         return UTC
     offset = _whole(parameters[0].values, "tzOffset", 50_400, "0")
-    if _whole(parameters[0].values, "dstOffset", 7200, "0") and offset // 3600 in DAYLIGHT_ZONES:
+    has_rule = parameters[0].values.get("dstStartRule", "").upper() != NO_DAYLIGHT_RULE
+    if has_rule and _whole(parameters[0].values, "dstOffset", 7200, "0") and offset // 3600 in DAYLIGHT_ZONES:
         return ZoneInfo(f"America/{DAYLIGHT_ZONES[offset // 3600]}")
     return timezone(timedelta(minutes=offset // 60))
 
@@ -157,8 +199,11 @@ def _rows(readings: list[Values], reading_type: Values, zone: tzinfo) -> list[li
     power += _whole(reading_type, "powerOfTenMultiplier", 12, "0")
     rows = []
     for reading in readings:
-        start = _whole(reading, "start", 7_000_000_000)
-        end = start + _whole(reading, "duration", 400_000_000, reading_type.get("intervalLength", ""))
+        length = _whole(reading, "duration", 400_000_000, reading_type.get("intervalLength", ""))
+        start = _whole(reading, "start", LATEST_SECOND) + int(reading.get("#", 0)) * length
+        if abs(start) > LATEST_SECOND:
+            raise Unreadable("The file's readings run on for centuries. Download it again.")
+        end = start + length
         value = (
             Stored(f"{Decimal(_whole(reading, 'value', 10**20)).scaleb(power):f}")
             if "value" in reading
