@@ -1,12 +1,25 @@
-"""Log records as one JSON object a line."""
+"""How log records are written."""
 
 import json
 import logging
 from datetime import UTC, datetime
 
+from portal.stack.outages import explain_outage
+
+
+class OutagesInBrief(logging.Filter):
+    """In an outage every request and sweep fails. Tracebacks would bury the cause, or fill the disk."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        error = record.exc_info[1] if record.exc_info else None
+        if outage := explain_outage(error):
+            record.msg, record.args = "%s (%s)", (outage, str(error).partition("\n")[0])
+            record.exc_info = record.exc_text = None
+        return True
+
 
 class JsonLines(logging.Formatter):
-    """Pass `extra={"fields": {...}}` to add fields of your own."""
+    """One object a line. Pass `extra={"fields": {...}}` to add fields of your own."""
 
     def format(self, record: logging.LogRecord) -> str:
         line = {

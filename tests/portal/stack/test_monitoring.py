@@ -7,7 +7,7 @@ from django.db import connection
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
-from portal.monitoring.logs import JsonLines
+from portal.monitoring.logs import JsonLines, OutagesInBrief
 from portal.stack.outages import DATABASE_DOWN, DISK_FULL, explain_outage
 from tests.factories import make_user
 
@@ -42,7 +42,7 @@ def test_a_request_is_logged_as_json_without_its_address(client, caplog):
     ("condition", "message"), [("disk_full", DISK_FULL), ("admin_shutdown", DATABASE_DOWN)]
 )
 @pytest.mark.parametrize("api", [False, True])
-def test_an_outage_is_explained(condition, message, api):
+def test_an_outage_is_explained(condition, message, api, caplog):
     def fail(execute, sql, params, many, context):
         return execute(f"DO $$ BEGIN RAISE {condition}; END $$", None, False, context)
 
@@ -52,6 +52,9 @@ def test_an_outage_is_explained(condition, message, api):
         answer = client.get("/api/v1/agreements/" if api else "/")
     assert answer.status_code == 503
     assert message in (answer.json()["errors"][0]["message"] if api else answer.text)
+    [record] = [record for record in caplog.records if record.name == "django.request"]
+    assert OutagesInBrief().filter(record)
+    assert message in (line := JsonLines().format(record)) and "Traceback" not in line
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="This system has no /dev/full.")
