@@ -138,7 +138,16 @@ _database: dict[str, Any] = (
 )
 if "postgresql" not in _database.setdefault("ENGINE", "django.db.backends.postgresql"):
     raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://USER@HOST/NAME.")
-_database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+# A machine that loses power closes no connection. By default the other end would wait for two hours: the
+# server holding that worker's locks, and a worker waiting for that server's answer. Here it is a minute.
+_database["OPTIONS"] = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "options": "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3",
+    **_database.get("OPTIONS", {}),
+}
 _database["OPTIONS"].setdefault("prepare_threshold", 2)  # for transport.prepared alone
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -236,10 +245,16 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "text": {
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+            "datefmt": "%Y-%m-%d %H:%M:%S%z",
+        },
         "json": {"()": "portal.monitoring.logs.JsonLines"},
     },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
+    "filters": {"outages": {"()": "portal.monitoring.logs.OutagesInBrief"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": _log_format, "filters": ["outages"]}
+    },
     "root": {"handlers": ["stderr"], "level": _log_level},
     # A refused request is routine, and portal.requests has its line.
     "loggers": {"django": {"handlers": [], "level": _log_level}, "django.request": {"level": "ERROR"}},

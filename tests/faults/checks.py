@@ -13,11 +13,13 @@ UNFINISHED = """
 """
 # Each of these finds nothing in a sound database.
 FAULTS = {
-    "A statement is doubled": "SELECT month, agreement_id FROM billing_statement GROUP BY 1, 2 HAVING count(*) > 1",
+    "A statement is doubled": """
+        SELECT month, agreement_id FROM billing_statement GROUP BY 1, 2 HAVING count(*) > 1""",
     "A charge is doubled": """
         SELECT statement_id, label FROM billing_statementline GROUP BY 1, 2, working HAVING count(*) > 1""",
     "Statement numbers have a gap": """
-        SELECT generate_series(1, max(number)) FROM billing_statement EXCEPT SELECT number FROM billing_statement""",
+        SELECT generate_series(1, max(number)) FROM billing_statement
+        EXCEPT SELECT number FROM billing_statement""",
     "A statement is not in the ledger once": """
         SELECT number FROM billing_statement statement LEFT JOIN billing_entry entry ON document = number
         GROUP BY number HAVING count(entry.id) <> 1 OR sum(entry.amount) <> statement.amount""",
@@ -34,7 +36,8 @@ TOTALS = {
         WHERE gas_day < '2025-05-01' GROUP BY 1, 2""",
     "drafts": """
         SELECT agreement_id, month, status, total, issued_total, count(amount), sum(amount)
-        FROM billing_draft LEFT JOIN billing_draftline ON draft_id = id WHERE month < '2025-05-01' GROUP BY id""",
+        FROM billing_draft LEFT JOIN billing_draftline ON draft_id = id
+        WHERE month < '2025-05-01' GROUP BY id""",
     "statements": "SELECT agreement_id, month, revision, amount, total FROM billing_statement",
     "charges": """
         SELECT agreement_id, month, charge, dk, price, line.amount
@@ -44,7 +47,8 @@ TOTALS = {
         FROM billing_entryline line JOIN billing_entry entry ON entry.id = entry_id""",
     "notices": """
         SELECT kind, agreement_id, address FROM transport_notice notice
-        JOIN transport_delivery ON notice_id = notice.id WHERE kind ~ '^(statement|correction|curtailment)'""",
+        JOIN transport_delivery ON notice_id = notice.id
+        WHERE kind ~ '^(statement|correction|curtailment)'""",
 }
 
 

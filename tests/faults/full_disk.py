@@ -82,7 +82,10 @@ def full_disk(folder, disk: Path):
             site.rows("SELECT 1")
             with filled(scratch) as fill:
                 site.request("POST", f"{load.page}confirm/", "gas-supply")
-                until("the load to name the disk", lambda: SAID in site.request("GET", load.page, "gas-supply").text)
+                until(
+                    "the load to name the disk",
+                    lambda: SAID in site.request("GET", load.page, "gas-supply").text,
+                )
                 print("A load in the background: its page names the disk", flush=True)
                 try_everything(site, folder, fill)
             until("a healthy site", site.is_healthy)

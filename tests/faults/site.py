@@ -109,7 +109,10 @@ class Site:
         else:
             content["headers"] = {"X-CSRFToken": CSRF}
             content["cookies"] = {"sessionid": secrets["session"], "csrftoken": CSRF}
-        with suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError), requests.Session() as one:
+        with (
+            suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError),
+            requests.Session() as one,
+        ):
             one.trust_env = False  # no proxy
             url = f"http://127.0.0.1:{self.port}{path}"
             return one.request(method, url, allow_redirects=False, timeout=PATIENCE_SECONDS, **content)

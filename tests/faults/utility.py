@@ -52,7 +52,10 @@ def write_history(folder: Path, today: date):
         ),
         "nominations": table(
             "agreement,begin,end,dk",
-            [*((one, MONTHS[0], last_day, 100) for one in AGREEMENTS), *((one, *near, 100) for one in WITH_USERS)],
+            [
+                *((one, MONTHS[0], last_day, 100) for one in AGREEMENTS),
+                *((one, *near, 100) for one in WITH_USERS),
+            ],
         ),
     }
     folder.mkdir()
@@ -62,7 +65,9 @@ def write_history(folder: Path, today: date):
 
 def reads(month):
     chance = Random(month.isoformat())
-    return [(f"M-{one}", day, chance.randint(70, 135), "dk") for one in AGREEMENTS for day in month_span(month)]
+    return [
+        (f"M-{one}", day, chance.randint(70, 135), "dk") for one in AGREEMENTS for day in month_span(month)
+    ]
 
 
 def print_credentials():

@@ -50,8 +50,13 @@ class Work:
             with closing(self.site.connect()) as gate:
                 gate.execute(f"LOCK TABLE {table} IN SHARE MODE")
                 running = pool.submit(self.run)
-                until(f"{self.name} to reach {table}", lambda: self.site.rows(HELD, table, used) or running.done())
-                assert not running.done(), running.result() or f"{self.name} ended without writing to {table}."
+                until(
+                    f"{self.name} to reach {table}",
+                    lambda: self.site.rows(HELD, table, used) or running.done(),
+                )
+                assert not running.done(), (
+                    running.result() or f"{self.name} ended without writing to {table}."
+                )
                 yield f"writing {table}"
                 assert not running.done(), running.result() or f"{self.name} had ended before the kill."
             running.result()
@@ -77,7 +82,9 @@ class Rush(Work):
     def nominate(self, nomination):
         key = f"{nomination['agreement']}-{nomination['begin']}"
         answer = self.site.post("/api/v1/nominations/", "agent", key=key, json=nomination).json()
-        assert answer["id"] not in self.site.acknowledged, f"Two nominations were given the id {answer['id']}."
+        assert answer["id"] not in self.site.acknowledged, (
+            f"Two nominations were given the id {answer['id']}."
+        )
         self.site.acknowledged[answer["id"]] = nomination
         self.answered.append(answer["id"])
 
@@ -88,7 +95,10 @@ class Rush(Work):
     @contextmanager
     def half_done(self, victim, chance):
         # The last few wait for the kill, so that no machine is quick enough to finish first.
-        self.nominations, self.stragglers = self.nominations[: -self.CLIENTS], self.nominations[-self.CLIENTS :]
+        self.nominations, self.stragglers = (
+            self.nominations[: -self.CLIENTS],
+            self.nominations[-self.CLIENTS :],
+        )
         after = chance.randint(self.CLIENTS, self.NOMINATIONS // 3)
         with ThreadPoolExecutor(1) as pool:
             self.running = pool.submit(self.run)
@@ -114,7 +124,10 @@ class Load(Work):
     owed = "SELECT FROM transport_load WHERE status IN ('waiting', 'running')"
 
     def prepare(self):
-        file = (f"reads-{self.month}.csv", utility.table("meter,gas_day,quantity,unit", utility.reads(self.month)))
+        file = (
+            f"reads-{self.month}.csv",
+            utility.table("meter,gas_day,quantity,unit", utility.reads(self.month)),
+        )
         self.page = self.site.post("/files/upload/", "gas-supply", files={"file": file}).headers["Location"]
         until("the file to be checked", lambda: not self.site.rows(self.owed))
 
@@ -160,7 +173,12 @@ class Notices(Work):
         until("earlier mail to go", lambda: not self.site.rows(self.owed))
 
     def ask(self):
-        order = {"name": f"Practice {self.number}", "points": ["Pierre"], "shortfall_dk": "4000", "drill": True}
+        order = {
+            "name": f"Practice {self.number}",
+            "points": ["Pierre"],
+            "shortfall_dk": "4000",
+            "drill": True,
+        }
         self.site.post("/api/v1/curtailments/", "gas-supply", json=order)
 
 
