@@ -3,10 +3,15 @@ from decimal import Decimal
 
 import pytest
 
+from billing.issued.models import Statement, StatementLine
+from billing.issued.verifying import verify_statements
+from billing.ledger.queries import balance
 from billing.rate_cases import operations
 from billing.rate_cases.comparison import compare_tariffs
 from billing.rate_cases.operations import adopt, propose, reprice_again, reprice_batch, withdraw
+from tests.billing.closing.closed import LATER, issue, issued
 from tests.billing.rate_cases.history import AT, plant, proposal
+from tests.billing.statements.months import sweep
 from tests.factories import SYSTEM, make_agreement, make_user
 from transport.refusals import Forbidden, NotFound, Refusal
 from transport.tariffs.operations import EXAMPLE, load_tariffs
@@ -73,6 +78,24 @@ def test_adoption_waits_for_every_batch(monkeypatch):
         withdraw(SYSTEM, AT, case.pk)
     with pytest.raises(Refusal, match="would change nothing"):
         propose(SYSTEM, AT, "Again", proposal())
+
+
+def test_adopting_a_backdated_version_leaves_the_issued_statement_and_corrects_it_apart():
+    statement = issued()
+
+    def as_issued():
+        lines = StatementLine.objects.filter(statement=statement).order_by("position")
+        return Statement.objects.values().get(pk=statement.pk), list(lines.values())
+
+    before = as_issued()
+    adopt(SYSTEM, AT, studied(proposal().replace("2025-03-01", "2025-01-01")).pk)
+    sweep()
+    assert balance(statement.agreement.customer_id) == Decimal("2768.88")
+    issue(at=LATER)
+    # 3,410 dk × (0.400 − 0.378)
+    assert Statement.objects.get(revision=1).amount == Decimal("75.02")
+    assert as_issued() == before
+    assert [checked.problems for checked in verify_statements()] == [[], []]
 
 
 def test_a_case_is_priced_again_after_another_tariff_change():
