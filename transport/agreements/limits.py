@@ -8,7 +8,7 @@ from transport.agreements.rules import AgreementRow, Contract
 from transport.agreements.timeline import value_on
 from transport.gas_day import Span
 from transport.refusals import Problem
-from transport.tariffs.rules import TariffBook, eligibility_warnings
+from transport.tariffs.rules import TariffBook, eligibility_warnings, local_firm_tariffs, term_warnings
 
 NOMINAL_BTU_PER_CF = 1000  # turns a meter's rating into the input that it can pass
 
@@ -54,11 +54,16 @@ def tariff_warnings(book: TariffBook, row: AgreementRow, contract: Contract, ind
     least, most_a_day = version.eligibility.yearly_dk_above, provisions.max_daily_dk
     if least and most_a_day and most_a_day * 366 <= least:
         messages += eligibility_warnings(version, yearly_dk=most_a_day * 366)
+    messages += term_warnings(version, contract.term)
     yield from (Problem(message, "tariff", "eligibility", index) for message in messages)
     if version.firm and provisions.firm_tariff not in (None, version.firm.tariff, *version.firm.alternatives):
         message = (
             f"{row.tariff} names {version.firm.tariff} as its firm tariff, not {provisions.firm_tariff}."
         )
+        yield Problem(message, "firm_tariff", index=index)
+    local = local_firm_tariffs(book, version, provisions.community or "", row.start)
+    if local and provisions.firm_tariff not in local:
+        message = f"In {provisions.community} the firm tariff is {' or '.join(local)}. Name one."
         yield Problem(message, "firm_tariff", index=index)
     if provisions.employee and not version.employee_discount:
         yield Problem(f"{row.tariff} has no employee discount.", "employee", index=index)

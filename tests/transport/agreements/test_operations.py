@@ -160,6 +160,14 @@ def test_a_break_in_service_needs_a_new_number():
     assert refused({"start": "2025-03-01"}) == [(0, "start")]
 
 
+def test_rate_72s_least_term_and_wahpetons_firm_tariffs_are_warnings():
+    (short,) = record({"tariff": "SD-72", "start": day("2025-01-01"), "end": day("2025-12-30")}).warnings
+    assert short.message == "SD-72 needs a term of 12 months or more."
+    plant = {"agreement": "A2", "meter": "M2", "tariff": "ND-81", "community": "Wahpeton"}
+    assert "ND-62 or ND-73" in record(plant).warnings[0].message
+    assert record(plant | {"firm_tariff": "ND-73"}).warnings == []
+
+
 def test_eligibility_is_a_warning():
     outcome = record({"tariff": "SD-82", "max_daily_dk": Decimal(50)})
     assert outcome.added == 1
