@@ -9,8 +9,8 @@ from functools import cache
 from importlib.resources import files
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, TextField, Value
-from django.db.models.functions import Cast, Concat
+from django.db.models import Exists, OuterRef, Q, TextField, Value
+from django.db.models.functions import Cast, Concat, TruncDate
 from django.utils.text import slugify
 
 from billing.ledger.book import NewEntry, lock_ledger, post, reversals, transfer
@@ -24,7 +24,8 @@ from transport.agreements.access import get_agreement
 from transport.agreements.models import Agreement
 from transport.audit.operations import Event, audit
 from transport.facts import MOST_DOLLARS, MOST_REASON, check_day, check_number, check_text, store_facts
-from transport.gas_day import add_months
+from transport.gas_day import CENTRAL, add_months
+from transport.metering.estimates import TOLERANCE_PERCENT
 from transport.metering.models import MeterTest
 from transport.refusals import Problem, Refusal, refuse_if_any
 from transport.tables import IN_FORCE
@@ -32,6 +33,7 @@ from transport.tariffs.queries import tariff_book
 
 RETURNED_CHECK = "returned-check"
 METER_TEST = "meter-test"
+TEST_DEPOSITS = "test-deposit-"  # how their codes begin
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,7 +169,7 @@ def _check_applies(fee: Fee, agreement: Agreement, ceased_on: date | None, today
 
 @transaction.atomic
 def charge_meter_tests(actor: Actor, at: datetime) -> None:
-    """Charges each test that a customer pays for, once, and takes back the charge for one withdrawn."""
+    """Charges once for each test that a customer pays for, and gives back what is no longer due."""
     actor.require(Role.BILLING)
     lock_ledger()
     tests = MeterTest.objects.filter(customer_pays__gt=0).annotate(
@@ -175,6 +177,7 @@ def charge_meter_tests(actor: Actor, at: datetime) -> None:
     )
     withdrawn = Entry.objects.filter(STANDING, key__in=tests.exclude(IN_FORCE).values("key"))
     wanted = reversals(list(withdrawn), "the test was withdrawn")
+    wanted += reversals(_deposits_for_failed_tests(), "the meter failed its test")
     uncharged = tests.filter(IN_FORCE, ~Exists(Entry.objects.filter(key=OuterRef("key"))))
     fees = cache(fees_on)
     for test in uncharged.select_related("agreement", "meter").order_by("pk"):
@@ -185,3 +188,17 @@ def charge_meter_tests(actor: Actor, at: datetime) -> None:
             replace(fee.entry(test.agreement.customer_id, test.agreement_id, amount, detail), key=test.key)
         )
     post(actor, at, wanted)
+
+
+def _deposits_for_failed_tests() -> list[Entry]:
+    """Those charged from the day of the request until the test was recorded (Rate 100 V.23)."""
+    failed = MeterTest.objects.filter(
+        IN_FORCE,
+        Q(error_percent__gt=TOLERANCE_PERCENT) | Q(error_percent__lt=-TOLERANCE_PERCENT),
+        agreement=OuterRef("agreement"),
+        recorded_at__gte=OuterRef("posted_at"),
+    ).alias(requested_on=TruncDate("request__requested_at", tzinfo=CENTRAL.zone))
+    deposits = Entry.objects.filter(
+        STANDING, Exists(failed.filter(requested_on__lte=OuterRef("posted_on"))), kind=Kind.CHARGE
+    )
+    return list(deposits.filter(lines__charge__startswith=TEST_DEPOSITS).distinct())

@@ -75,3 +75,25 @@ def test_a_meter_test_that_the_customer_pays_for_is_charged_once_until_it_is_wit
     charge_meter_tests(SYSTEM, AT)
     charge_meter_tests(SYSTEM, AT)
     assert balance(plant.customer_id) == 0
+
+
+@pytest.mark.parametrize(("error", "owed"), [("-2.1", 40), ("2.1", 40), ("2", 40 + 70 + 30)])
+def test_a_test_deposit_goes_back_only_if_the_meter_fails_that_test(error, owed):
+    plant, shop = make_agreement(), {"tester": "Meter shop", "cost": Decimal(30)}
+    charge_fee(SYSTEM, noon("2025-01-02"), "A1", "test-deposit-small")
+    record_test(
+        SYSTEM, noon("2025-01-05"), plant.pk, tested_on=day("2025-01-05"), error_percent=Decimal(0), **shop
+    )
+    request_test(SYSTEM, noon("2025-02-01"), plant.pk, day("2025-02-20"))
+    charge_fee(SYSTEM, noon("2025-02-01"), "A1", "test-deposit-large")
+    record_test(
+        SYSTEM,
+        noon("2025-02-20"),
+        plant.pk,
+        tested_on=day("2025-02-20"),
+        error_percent=Decimal(error),
+        **shop,
+    )
+    charge_meter_tests(SYSTEM, AT)
+    charge_meter_tests(SYSTEM, AT)
+    assert balance(plant.customer_id) == owed
