@@ -22,7 +22,7 @@ from transport.tariffs.queries import tariff_book
 BATCH_SIZE = 1000  # agreements
 NIGHTLY_AT = time(3, 15)  # Central Clock Time, clear of the hours that a clock change skips or repeats
 OVERDUE_AFTER = timedelta(hours=2)
-REQUEUE_AFTER = timedelta(seconds=45)
+REQUEUE_AFTER = timedelta(seconds=3)  # the sweep queues behind the batches, so any still waiting was lost
 CHANGE_RUNS_KEPT = timedelta(days=30)
 
 Work = Mapping[date, Iterable[int]]  # agreements by month

@@ -164,8 +164,8 @@ def test_a_read_moves_the_neighbours_share_of_a_pipeline_charge(db, monkeypatch,
 def test_a_batch_that_the_broker_lost_is_queued_again(db):
     served()
     batch = start_run(SYSTEM, AFTER, JANUARY).batches.get()
-    waits = (0, 15, 60)
-    assert [runs.batches_to_queue(AFTER + timedelta(seconds=wait)) for wait in waits] == [
+    waits = (0, 0.5, 1)
+    assert [runs.batches_to_queue(AFTER + runs.REQUEUE_AFTER * wait) for wait in waits] == [
         [batch.pk],
         [],
         [batch.pk],
