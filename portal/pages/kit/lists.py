@@ -41,6 +41,7 @@ class ListPage(Page):
     filter_form: type[forms.Form] | None = None  # for choices that `get_rows` applies, from `self.chosen`
     empty = "Nothing here yet."
     per_page = 50
+    counts_up_to = 20_000  # rows past the page shown; counting millions would cost more than the page
     template_name = "kit/list.html"
 
     chosen: dict[str, Any]
@@ -78,12 +79,13 @@ class ListPage(Page):
         if request.GET.get("format") == "csv" and not any(form.errors for form in filter_forms):
             return self._csv(rows, [column for column in columns if column.csv])
 
-        page = Paginator(rows, self.per_page).get_page(request.GET.get("page"))
+        page, uncounted = self._page_of(rows)
         shown = self.prepare(list(page))
         sorting = {column.heading: self._sort_link(key, sort) for key, column in orders.items()}
         values: dict[str, Any] = {
             "table": Table(self.get_title(), columns, shown, row_url=self.row_url, sorting=sorting),
             "page": page,
+            "uncounted": uncounted,
             "filter_forms": filter_forms,
             "searchable": searchable,
             "narrowed": any(text for name, text in request.GET.items() if name not in ("sort", "page")),
@@ -98,6 +100,18 @@ class ListPage(Page):
 
     def get_empty_actions(self) -> Sequence[Link]:
         return []
+
+    def _page_of(self, rows: Rows) -> tuple[Any, bool]:
+        """The page asked for, and whether there are more rows than its paginator has counted."""
+        paginator, asked, uncounted = Paginator(rows, self.per_page), self.request.GET.get("page", ""), False
+        if isinstance(rows, QuerySet) and not rows.query.is_sliced and not rows.query.distinct:
+            before = (int(asked) - 1) * self.per_page if asked.isdecimal() and len(asked) < 10 else 0
+            most = max(0, before) + self.counts_up_to
+            found = (rows.order_by() if rows.query.group_by else rows.order_by().values("pk"))[
+                : most + 1
+            ].count()
+            paginator.count, uncounted = min(found, most), found > most
+        return paginator.get_page(asked), uncounted
 
     def _filtered(self) -> tuple[Rows, list[forms.Form]]:
         asked: QueryDict = self.request.GET.copy()

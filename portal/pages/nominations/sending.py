@@ -122,6 +122,7 @@ class History(ListPage):
     title = "Nomination history"
     lead = "Every accepted nomination, newest first. A later one replaces only the days that it names."
     empty = "Nothing has been nominated yet."
+    counts_up_to = 1000
     search = ["agreement__number", "agreement__customer__name", "submission__actor"]
     filters = {"since": DayFilter("end", "gte", label="From"), "until": DayFilter("begin", "lte", label="To")}
     columns = [
