@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Expression, Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Least
 
 from transport.actors import Actor
 from transport.agreements.access import restrict, visible_agreements
 from transport.agreements.models import Terms
 from transport.agreements.queries import terms_during
-from transport.gas_day import DAY, Span, add_months, month_span
+from transport.gas_day import DAY, Span, month_span
 from transport.metering.estimates import TOLERANCE_PERCENT
 from transport.metering.models import MeterTest, MeterTestRequest
 from transport.metering.operations import days_text
@@ -41,19 +42,6 @@ class Schedule:
 
 
 @dataclass(frozen=True, slots=True)
-class DueTest:
-    agreement_id: int
-    agreement: str
-    customer: str
-    schedule: Schedule
-    requested_for: date | None
-
-    @property
-    def next_on(self) -> date:
-        return min(self.schedule.calibration_due, self.schedule.flow_test_due, self.requested_for or date.max)
-
-
-@dataclass(frozen=True, slots=True)
 class Revision:
     """Days of one agreement that a test corrected. Their revised statements are due by `due_on`."""
 
@@ -64,31 +52,46 @@ class Revision:
 
 
 def schedules(meter_ids: Collection[int]) -> dict[int, Schedule]:
-    """A flow test calibrates too. An untested meter counts from its first day of service."""
-    terms = Terms.objects.filter(IN_FORCE, meter__in=meter_ids)
-    tests = MeterTest.objects.filter(IN_FORCE, meter__in=meter_ids).values_list("meter")
-    tested = dict(tests.annotate(Max("tested_on")))
-    flow_tested = dict(tests.filter(kind=MeterTest.Kind.FLOW).annotate(Max("tested_on")))
+    terms = Terms.objects.filter(IN_FORCE, meter__in=meter_ids).annotate(**_due_dates())
+    return {pk: Schedule(*dates) for pk, *dates in terms.values_list("meter", *_due_dates())}
+
+
+def _due_dates() -> dict[str, Expression]:
+    """Of the meter in `Terms`. A flow test calibrates too. An untested meter counts from its first day."""
+    tests = MeterTest.objects.filter(IN_FORCE, meter=OuterRef("meter")).order_by("-tested_on")
+    tested, flow_tested = (
+        Subquery(rows.values("tested_on")[:1]) for rows in (tests, tests.filter(kind=MeterTest.Kind.FLOW))
+    )
+    served = Terms.objects.filter(IN_FORCE, meter=OuterRef("meter")).order_by("start")
+
+    def due(last: Subquery, months: int) -> Func:
+        template = f"(%(expressions)s + interval '{months} months')::date"
+        return Func(Coalesce(last, Subquery(served.values("start")[:1])), template=template)
+
     return {
-        pk: Schedule(
-            tested.get(pk),
-            add_months(tested.get(pk, start), CALIBRATION_MONTHS),
-            add_months(flow_tested.get(pk, start), FLOW_TEST_MONTHS),
-        )
-        for pk, start in terms.values_list("meter").annotate(Min("start"))
+        "last_tested": tested,
+        "calibration_due": due(tested, CALIBRATION_MONTHS),
+        "flow_test_due": due(flow_tested, FLOW_TEST_MONTHS),
     }
 
 
-def tests_due(actor: Actor, today: date) -> list[DueTest]:
-    """Transportation meters in service, and any other whose customer asked for a test. The soonest first."""
-    asked = dict(open_requests(actor).values_list("agreement", "wanted_on"))
-    now = Span(today, today)
-    wanted = Q(agreement__tariff__in=transportation_clocks(today)) | Q(agreement__in=asked)
+def tests_due(actor: Actor, today: date) -> QuerySet[Terms]:
+    """Transportation meters in service, and any other whose customer asked for a test. The soonest first.
+
+    Each has the fields of a `Schedule`, the day it is `requested_for`, and the earliest of them, `next_on`.
+    """
+    asked, now = open_requests(actor), Span(today, today)
+    wanted = Q(agreement__tariff__in=transportation_clocks(today)) | Q(
+        agreement__in=asked.values("agreement")
+    )
     terms = terms_during(now).filter(wanted, agreement__in=visible_agreements(actor, now))
-    rows = list(terms.values_list("agreement", "agreement__number", "agreement__customer__name", "meter"))
-    by_meter = schedules([row[3] for row in rows])
-    due = [DueTest(pk, number, name, by_meter[meter], asked.get(pk)) for pk, number, name, meter in rows]
-    return sorted(due, key=lambda test: (test.next_on, test.agreement))
+    requested_for = Subquery(asked.filter(agreement=OuterRef("agreement")).values("wanted_on")[:1])
+    return (
+        terms.annotate(**_due_dates(), requested_for=requested_for)
+        .annotate(next_on=Least("calibration_due", "flow_test_due", "requested_for"))
+        .prefetch_related("agreement__customer")
+        .order_by("next_on", "agreement__number")
+    )
 
 
 def revisions_due(agreement_ids: Collection[int]) -> dict[int, list[Revision]]:

@@ -23,7 +23,7 @@ from portal.pages.kit import (
     Text,
     TextField,
 )
-from portal.pages.kit.lists import DayFilter
+from portal.pages.kit.lists import DayFilter, Rows
 from portal.pages.metering.shared import MeteringPage, days_label, error_field, url
 from portal.templatetags import figures
 from transport.actors import EVERYONE, STAFF, Role
@@ -37,7 +37,6 @@ from transport.metering.schedules import (
     NOTICE,
     ON_SCHEDULE_WITHIN,
     REVISION_WITHIN,
-    DueTest,
     error_text,
     open_requests,
     schedules,
@@ -85,24 +84,25 @@ class Due(ListPage):
     title = "Tests due"
     lead = "Transportation meters are calibrated yearly and flow tested every five years."
     empty = "No transportation meter is in service."
+    search = ["agreement__number", "agreement__customer__name", "meter__number"]
 
-    def get_rows(self) -> Sequence[DueTest]:
+    def get_rows(self) -> Rows:
         self.today = self.at.astimezone(CENTRAL.zone).date()
         return tests_due(self.actor, self.today)
 
     def get_columns(self) -> Sequence[Column]:
         return [
-            Column("Agreement", "agreement", link=lambda due: url("meter", due.agreement_id)),
-            Column("Customer", "customer"),
+            Column("Agreement", "agreement.number", link=lambda due: url("meter", due.agreement_id)),
+            Column("Customer", "agreement.customer.name"),
             Column("Status", self._status),
             Column("Requested for", "requested_for", figures.day),
-            Column("Calibration due", "schedule.calibration_due", figures.day),
-            Column("Flow test due", "schedule.flow_test_due", figures.day),
-            Column("Last tested", "schedule.last_tested", figures.day, page=False),
+            Column("Calibration due", "calibration_due", figures.day),
+            Column("Flow test due", "flow_test_due", figures.day),
+            Column("Last tested", "last_tested", figures.day, page=False),
             Column("", lambda due: Button("Record a test", url("record-test", due.agreement_id)), csv=False),
         ]
 
-    def _status(self, due: DueTest) -> Badge:
+    def _status(self, due: Any) -> Badge:
         if due.next_on < self.today:
             return Badge("Overdue", "bad")
         if due.requested_for:
