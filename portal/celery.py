@@ -6,13 +6,14 @@ twice, and a lost message costs no more than the wait for the next sweep.
 
 import logging
 import os
+import warnings
 from datetime import UTC, timedelta
 from typing import Any
 
 import django
 from celery import Celery, Task
 from celery.schedules import crontab
-from celery.signals import import_modules, setup_logging
+from celery.signals import import_modules, setup_logging, worker_ready
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
@@ -71,6 +72,12 @@ def find_tasks(**_: Any) -> None:
 @setup_logging.connect
 def keep_djangos_logging(**_: Any) -> None:
     """Celery sets up logging of its own unless this signal has a receiver."""
+
+
+@worker_ready.connect
+def keep_quiet_about_a_choice_made(**_: Any) -> None:
+    """A task outlives the broker on purpose. Celery would advise against it at each lost connection."""
+    warnings.filterwarnings("ignore", r"(?s).*worker_cancel_long_running_tasks_on_connection_loss")
 
 
 def nudge(task: Task, *args: Any) -> bool:
