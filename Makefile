@@ -10,7 +10,7 @@ else
 DEMO_HOME := $${XDG_DATA_HOME:-$$HOME/.local/share}/citygate-demo
 endif
 
-.PHONY: demo install test lint bench pins
+.PHONY: demo install test lint bench drill pins
 
 demo: install
 	@CITYGATE_HOME="$${CITYGATE_HOME:-$(DEMO_HOME)}" exec $(BIN)/python manage.py serve --demo --port $(PORT)
@@ -30,6 +30,10 @@ lint: .venv/installed-dev
 # Outside CI. For less of it: make bench ARGS="--sizes 1000 --jobs settle"
 bench: .venv/installed-dev
 	@$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# The long fault drill, also outside CI: docs/faults.md.
+drill: .venv/installed-dev
+	@$(BIN)/python -m tests.faults $(ARGS)
 
 # Rewrites both requirements files from pyproject.toml and the versions now in .venv.
 pins:

@@ -10,6 +10,7 @@ from statistics import median
 
 import django
 
+os.environ.pop("DATABASE_URL", None)  # the drill uses no database but its own
 os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
 django.setup()
 
@@ -38,6 +39,7 @@ parser = ArgumentParser(prog="make drill ARGS=", description="Kills Citygate's p
 parser.add_argument("--seed", type=int, default=1, help="of the first round; each later one adds 1")
 parser.add_argument("--rounds", type=int, default=5)
 parser.add_argument("--months", type=int, default=4, choices=range(1, 5), help="five kills a month")
+parser.add_argument("--agreements", type=int, default=120, help="40 or more; over 1,000 makes two batches")
 parser.add_argument("--at-once", type=int, default=3, help="rounds that run side by side")
 parser.add_argument("--full-disk", type=Path, metavar="FOLDER", help="fill this small disk instead")
 asked = parser.parse_args()
@@ -45,10 +47,11 @@ asked = parser.parse_args()
 started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="citygate-drill-"))
 print(f"Homes and logs are in {folder}, which is kept if the drill fails.", flush=True)
 if asked.full_disk:
-    full_disk(folder, asked.full_disk)
+    full_disk(folder, asked.full_disk, asked.agreements)
     print("Passed: with space again, the site carried on by itself and had lost nothing.")
 else:
-    rounds = drill(folder, range(asked.seed, asked.seed + asked.rounds), asked.months, asked.at_once, report)
+    seeds = range(asked.seed, asked.seed + asked.rounds)
+    rounds = drill(folder, seeds, asked.months, asked.agreements, asked.at_once, report)
     kills = [kill for one in rounds for kill in one.done]
     summarize(kills)
     print(

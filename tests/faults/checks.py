@@ -82,10 +82,10 @@ def check_mail(site):
     assert len(received) == len(set(received)), "A notice went twice under different Message-IDs."
 
 
-def check_undisturbed(found, months):
+def check_undisturbed(found, months, size):
     """So that two runs cannot agree by both doing nothing."""
-    assert found["statements"].total() == len(utility.AGREEMENTS) * months
-    assert found["reads"].total() == sum(len(utility.reads(month)) for month in utility.MONTHS[:months])
+    assert found["statements"].total() == size * months
+    assert found["reads"].total() == sum(len(utility.reads(month, size)) for month in utility.MONTHS[:months])
     assert all(found.values()), [name for name, rows in found.items() if not rows]
 
 

@@ -69,13 +69,13 @@ def undisturbed(stock, folder, months):
                 work.prepare()
                 work.run()
         found = checks.totals(site)
-    checks.check_undisturbed(found, months)
+    checks.check_undisturbed(found, months, stock.size)
     return found
 
 
-def drill(folder, seeds, months, at_once=2, report=lambda *_: None):
+def drill(folder, seeds, months, size, at_once=2, report=lambda *_: None):
     """Most of a round is waiting, so several run side by side. Returns the rounds if all is well."""
-    stock, rounds = Stock.make(folder), [Round(seed, months) for seed in seeds]
+    stock, rounds = Stock.make(folder, size), [Round(seed, months) for seed in seeds]
     pool = ThreadPoolExecutor(at_once)
     try:
         expected = pool.submit(undisturbed, stock, folder, months)

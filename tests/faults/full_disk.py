@@ -47,7 +47,7 @@ def until_refused(fill, what, attempt):
 def try_everything(site, folder, fill):
     def nominate(number):
         day = str(site.stock.today + timedelta(20))
-        sent = {"agreement": utility.AGREEMENTS[0], "begin": day, "end": day, "dk": f"{number}.0"}
+        sent = {"agreement": utility.WITH_USERS[0], "begin": day, "end": day, "dk": f"{number}.0"}
         response = site.request("POST", "/api/v1/nominations/", "agent", json=sent)
         if response:
             site.acknowledged[response.json()["id"]] = sent
@@ -63,16 +63,16 @@ def try_everything(site, folder, fill):
     for what, attempt in (("The API", nominate), ("An upload", upload), ("A page", settle)):
         until_refused(fill, what, attempt)
     file = folder / "reads.csv"
-    file.write_text(utility.table("meter,gas_day,quantity,unit", utility.reads(utility.MONTHS[0])))
+    file.write_text(utility.reads_file(utility.MONTHS[0], site.stock.size))
     for command in (["load", str(file)], ["settle", "2025-01"], ["backup"]):
         fill()
         assert SAID in (errors := site.installation.run(*command, status=1)), errors
         print(f"citygate {command[0]}: exit 1 naming the disk", flush=True)
 
 
-def full_disk(folder, disk: Path):
+def full_disk(folder, disk: Path, size):
     assert shutil.disk_usage(disk).total < LARGEST_DISK, "Give a file system of its own, of about 300 MB."
-    stock = Stock.make(folder)
+    stock = Stock.make(folder, size)
     expected = undisturbed(stock, folder, months=1)
     with tempfile.TemporaryDirectory(dir=disk) as scratch:
         Path(scratch).chmod(0o711)

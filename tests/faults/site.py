@@ -43,19 +43,20 @@ class Stock:
     home: Home
     credentials: dict
     today: date
+    size: int  # agreements
 
     @classmethod
-    def make(cls, folder):
+    def make(cls, folder, size):
         installation, today = Installation(folder / "stock"), timezone.localdate()
         copy_database(migrated_template(), installation.home)
-        utility.write_history(folder / "history", today)
+        utility.write_history(folder / "history", today, size)
         script = f"from {utility.__name__} import print_credentials; print_credentials()"
         try:
             installation.run("load", str(folder / "history"), "--reason", "History")
             credentials = json.loads(installation.run("shell", "--no-imports", "--command", script))
         finally:
             installation.end()
-        return cls(installation.home, credentials, today)
+        return cls(installation.home, credentials, today, size)
 
 
 class Mailbox:
@@ -118,16 +119,23 @@ class Site:
             return one.request(method, url, allow_redirects=False, timeout=PATIENCE_SECONDS, **content)
         return None
 
-    def post(self, path, role, **content):
-        """Tries again, as a user would, until the answer is not an outage."""
+    def post(self, path, role, adds_to=None, **content):
+        """Tries again after an outage, as a user would: unless the table `adds_to` shows it was stored."""
+
+        def stored():
+            return adds_to and self.rows(f"SELECT count(*) FROM {adds_to}")
 
         def answered():
+            if stored() != before:
+                return [None]
             response = self.request("POST", path, role, **content)
-            return response is not None and response.status_code != 503 and [response]
+            if response is None or response.status_code == 503:
+                return None
+            assert response.status_code in (201, 302), f"{path}: {response.status_code} {response.text[:600]}"
+            return [response]
 
-        (response,) = until(f"an answer from {path}", answered)
-        assert response.status_code in (201, 302), f"{path}: {response.status_code} {response.text[:600]}"
-        return response
+        before = stored()
+        return until(f"an answer from {path}", answered)[0]
 
     def is_healthy(self):
         return bool(self.request("GET", "/healthz", "agent"))

@@ -9,16 +9,21 @@ from django.conf import settings
 from django.test import Client
 from django.utils import timezone
 
+from portal.tasks.files import LONG_BYTES
 from tests.factories import SYSTEM
 from transport.gas_day import month_span
+from transport.notices.sending import MAIL_BATCH
 from transport.options.models import OptionValue
 from transport.parties.models import User
 from transport.parties.options import TWO_STEP_FOR_STAFF
 from transport.parties.tokens import create_token
 
-# Enough for two batches, and for a month of reads that the web server hands to a worker.
-AGREEMENTS = [f"A{number:03}" for number in range(520)]
-WITH_USERS = AGREEMENTS[:40]  # more than one batch of mail; they alone are at Pierre
+
+def agreements(size):
+    return [f"A{number:04}" for number in range(size)]
+
+
+WITH_USERS = agreements(MAIL_BATCH + 5)  # they alone are at Pierre
 MONTHS = [date(2025, month, 1) for month in (1, 2, 3, 4)]
 PRICES = {"sd-wacog": "3.00", "ventura-monthly": "4.00", "sd-fuel": "0.01", "sd-70-cost-of-gas": "5.00"}
 PEOPLE = {"gas-supply": "", "billing": "", "agent": "Example Marketing"}
@@ -28,7 +33,7 @@ def table(header, rows):
     return "".join(f"{','.join(map(str, row))}\n" for row in [[header], *rows])
 
 
-def write_history(folder: Path, today: date):
+def write_history(folder: Path, today: date, size: int):
     last_day = month_span(MONTHS[-1]).last
     near = (today - timedelta(2), today + timedelta(3))
     files = {
@@ -36,7 +41,7 @@ def write_history(folder: Path, today: date):
             "agreement,customer,tariff,meter,start,receipt_point,max_daily_dk,agent",
             (
                 (one, f"Customer {one}", "SD-81", f"M-{one}", MONTHS[0], point, 5000, PEOPLE["agent"])
-                for one in AGREEMENTS
+                for one in agreements(size)
                 for point in ["Pierre" if one in WITH_USERS else "Rapid City"]
             ),
         ),
@@ -53,7 +58,7 @@ def write_history(folder: Path, today: date):
         "nominations": table(
             "agreement,begin,end,dk",
             [
-                *((one, MONTHS[0], last_day, 100) for one in AGREEMENTS),
+                *((one, MONTHS[0], last_day, 100) for one in agreements(size)),
                 *((one, *near, 100) for one in WITH_USERS),
             ],
         ),
@@ -63,11 +68,20 @@ def write_history(folder: Path, today: date):
         (folder / f"{kind}.csv").write_text(text)
 
 
-def reads(month):
+def reads(month, size):
     chance = Random(month.isoformat())
     return [
-        (f"M-{one}", day, chance.randint(70, 135), "dk") for one in AGREEMENTS for day in month_span(month)
+        (f"M-{one}", day, chance.randint(70, 135), "dk")
+        for one in agreements(size)
+        for day in month_span(month)
     ]
+
+
+def reads_file(month, size):
+    """Padded to the size that the web server hands to a worker."""
+    rows = reads(month, size)
+    padding = " " * (LONG_BYTES // len(rows))
+    return table("meter,gas_day,quantity,unit", ((*row[:-1], row[-1] + padding) for row in rows))
 
 
 def print_credentials():

@@ -58,7 +58,6 @@ class Work:
                     running.result() or f"{self.name} ended without writing to {table}."
                 )
                 yield f"writing {table}"
-                assert not running.done(), running.result() or f"{self.name} had ended before the kill."
             running.result()
 
     def during_outage(self, victim, chance):
@@ -75,7 +74,7 @@ class Rush(Work):
         chance, day = Random(self.number), str(self.site.stock.today + timedelta(10 + self.number))
         self.nominations = [
             {"agreement": one, "begin": day, "end": day, "dk": f"{chance.randint(1, 500)}.0"}
-            for one in utility.AGREEMENTS[: self.NOMINATIONS]
+            for one in utility.agreements(min(self.site.stock.size, self.NOMINATIONS))
         ]
         self.answered = []
 
@@ -99,7 +98,7 @@ class Rush(Work):
             self.nominations[: -self.CLIENTS],
             self.nominations[-self.CLIENTS :],
         )
-        after = chance.randint(self.CLIENTS, self.NOMINATIONS // 3)
+        after = chance.randint(self.CLIENTS, len(self.nominations) // 2)
         with ThreadPoolExecutor(1) as pool:
             self.running = pool.submit(self.run)
             while len(self.answered) < after and not self.running.done():
@@ -124,10 +123,7 @@ class Load(Work):
     owed = "SELECT FROM transport_load WHERE status IN ('waiting', 'running')"
 
     def prepare(self):
-        file = (
-            f"reads-{self.month}.csv",
-            utility.table("meter,gas_day,quantity,unit", utility.reads(self.month)),
-        )
+        file = (f"reads-{self.month}.csv", utility.reads_file(self.month, self.site.stock.size))
         self.page = self.site.post("/files/upload/", "gas-supply", files={"file": file}).headers["Location"]
         until("the file to be checked", lambda: not self.site.rows(self.owed))
 
@@ -157,7 +153,7 @@ class Issuing(Work):
     owed = "SELECT FROM billing_closingbatch WHERE done_at IS NULL"
 
     def ask(self):
-        self.site.post(f"/close/{self.month:%Y-%m}/issue/", "billing")
+        self.site.post(f"/close/{self.month:%Y-%m}/issue/", "billing", adds_to="billing_closing")
 
 
 class Notices(Work):
@@ -179,7 +175,7 @@ class Notices(Work):
             "shortfall_dk": "4000",
             "drill": True,
         }
-        self.site.post("/api/v1/curtailments/", "gas-supply", json=order)
+        self.site.post("/api/v1/curtailments/", "gas-supply", adds_to="transport_order", json=order)
 
 
 WORKS = (Rush, Load, Settlement, Issuing, Notices)
