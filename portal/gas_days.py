@@ -41,13 +41,16 @@ class GasDay:
         return self.limit.scheduled(self.schedule.confirmed) if self.limit else self.schedule.confirmed
 
 
-def gas_days(actor: Actor, at: datetime, agreement_ids: list[int], span: Span) -> list[GasDay]:
+def gas_days(
+    actor: Actor, at: datetime, agreement_ids: list[int], span: Span, *, use: bool = True
+) -> list[GasDay]:
     """The days of transportation service that the actor may see, by agreement and day."""
     tables = timetables(at)
     serving = services(tables.book, visible_terms(actor, span).filter(agreement__in=agreement_ids), span)
     ids = list({service.agreement_id for service in serving})
     seen, schedules, reasons = visible_spans(actor, ids), scheduled_by_day(ids, span), cut_reasons(ids, span)
-    limits, used = limits_by_day(ids, span, judged=False), use_by_day(ids, span, flags=False)
+    limits = limits_by_day(ids, span, judged=False)
+    used = use_by_day(ids, span, flags=False) if use else {}
     found = []
     for service in serving:
         pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)

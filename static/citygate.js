@@ -73,3 +73,15 @@ const connection = (lost) => () => document.getElementById("connection")?.toggle
 document.addEventListener("htmx:sendError", connection(true));
 document.addEventListener("htmx:responseError", connection(true));
 document.addEventListener("htmx:afterSwap", connection(false));
+
+// Drafts outlive an expired sign-in, but never pass to the next person at this browser.
+function forgetDrafts(keptFor) {
+  try {
+    const others = Object.keys(localStorage).filter((key) => key.startsWith("draft:") && key.split(":")[1] !== keptFor);
+    for (const key of others) localStorage.removeItem(key);
+  } catch {
+    // Storage is switched off, so it holds none.
+  }
+}
+if (document.body.dataset.user) forgetDrafts(document.body.dataset.user);
+on("submit", "form", (form) => new URL(form.getAttribute("action") ?? "", location).pathname === document.body.dataset.signOut && forgetDrafts());

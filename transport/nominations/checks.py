@@ -195,7 +195,8 @@ class _Facts:
             if automatic:
                 yield Problem(f"A person has nominated {day} already.", "begin", "nominated")
                 return
-            if was.nomination_id > (request.last_seen or 0) and was.nominated != request.dk:
+            differs = (was.nominated, was.imbalance_dk) != (request.dk, request.imbalance_dk)
+            if was.nomination_id > (request.last_seen or 0) and differs:
                 message = (
                     f"{self.senders[was.nomination_id]} set {item.agreement.number} to "
                     f"{in_dk(was.nominated)} "

@@ -1,7 +1,7 @@
 """What is nominated, confirmed and received on each gas day, for many agreements in a few queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -85,14 +85,19 @@ def nominations_during(agreement_ids: Collection[int], span: Span) -> QuerySet[N
     return rows.order_by("arrived_at", "pk")
 
 
-def nominated_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
+def nominated_by_day(
+    agreement_ids: Collection[int], span: Span, *, up_to: Mapping[int, int] | None = None
+) -> Schedules:
     """The nomination in force on each day, before cuts and without receipts.
 
     The latest arrival is in force, except that an automatic one never outranks a person's. An agent's or
     shipper's lapses on days that it no longer serves, and leaves a gap for its successor to fill.
+    With `up_to`, it is as it stood when those were the `newest_nomination_ids`.
     """
     fields = ("agreement", "marketer", "begin", "end", "dk", "imbalance_dk", "automatic", "pk")
     rows = list(nominations_during(agreement_ids, span).values_list(*fields))
+    if up_to is not None:
+        rows = [row for row in rows if row[-1] <= up_to[row[0]]]
     served = served_spans({row[0] for row in rows if row[1]})
     days = list(span) if rows else []
     by_people: Schedules = {pk: {} for pk in agreement_ids}

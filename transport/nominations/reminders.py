@@ -40,7 +40,7 @@ def _digests(gaps: list[Gap]) -> Iterator[Message]:
             f"{count} no nomination. The deadline is {due}",
             f"No gas is scheduled for these days. Nominate by {due}; enter 0 where none is "
             f"needed.\n\n{_listed(lines)}",
-            link="/nominations/missing/",
+            link="/nominations/grid/?gaps=true",
             key=f"nomination.reminder:{organization}:{closes_at.isoformat()}",
             organization_ids=[organization],
         )

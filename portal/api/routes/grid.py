@@ -1,0 +1,117 @@
+"""The nomination grid's data."""
+
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+from portal.api.base import Route
+from portal.api.fields import DayField, DkField
+from portal.desk.grid import Choice, grid
+
+
+class GridQuery(serializers.Serializer[Any]):
+    begin = DayField(required=False, help_text="Today's gas day by default.")
+    end = DayField(required=False, help_text="By default, far enough for a week of open days.")
+    search = serializers.CharField(required=False, help_text="Part of a number or of a customer's name.")
+    agreement = serializers.CharField(required=False)
+    receipt_point = serializers.CharField(required=False)
+    gaps = serializers.BooleanField(required=False, help_text="Only points that lack a nomination now due.")
+    offset = serializers.IntegerField(required=False, min_value=0, max_value=10**9)
+    limit = serializers.IntegerField(required=False, min_value=1, max_value=1000)
+
+
+class GridCurtailmentSerializer(serializers.Serializer[Any]):
+    order = serializers.CharField()
+    allowed_dk = DkField(help_text="For the hours under the order.")
+    hours = serializers.IntegerField()
+    whole_day = serializers.BooleanField()
+
+
+class GridCellSerializer(serializers.Serializer[Any]):
+    state = serializers.CharField(help_text="open, intraday, closed or suspended.")
+    due = serializers.BooleanField(help_text="It should be nominated by the next main deadline.")
+    receipt_point = serializers.CharField(allow_null=True)
+    max_daily_dk = DkField(allow_null=True)
+    dk = DkField(allow_null=True, help_text="The nomination in force.")
+    imbalance_dk = DkField(help_text="The part of `confirmed_dk` that is to clear an imbalance.")
+    automatic = serializers.BooleanField()
+    confirmed_dk = DkField(allow_null=True)
+    cut_reason = serializers.CharField(allow_blank=True)
+    curtailment = GridCurtailmentSerializer(allow_null=True)
+
+
+class GridUseSerializer(serializers.Serializer[Any]):
+    average_dk = DkField(help_text="Over those of the last seven gas days that have a read.")
+    days = serializers.IntegerField()
+    last_day = DayField()
+    last_dk = DkField()
+
+
+class GridImbalanceSerializer(serializers.Serializer[Any]):
+    dk = DkField(help_text="Month to date. Positive: delivered more than used.")
+    percent = DkField(allow_null=True)
+    tier = serializers.IntegerField()
+    through = DayField()
+
+
+class GridRowSerializer(serializers.Serializer[Any]):
+    agreement = serializers.CharField()
+    agreement_id = serializers.IntegerField()
+    customer = serializers.CharField()
+    tariff = serializers.CharField()
+    last_seen = serializers.IntegerField(help_text="Send it with a nomination to protect a colleague's.")
+    recent_use = GridUseSerializer(allow_null=True)
+    imbalance = GridImbalanceSerializer(allow_null=True)
+    week_before = serializers.DictField(
+        child=DkField(), help_text="By gas day: what was nominated, less any part to clear an imbalance."
+    )
+    days = serializers.ListField(
+        child=GridCellSerializer(allow_null=True), help_text="Null on a day that you do not serve."
+    )
+
+
+class GridDaySerializer(serializers.Serializer[Any]):
+    gas_day = DayField()
+    holiday = serializers.CharField(allow_blank=True)
+
+
+class GridDeadlineSerializer(serializers.Serializer[Any]):
+    closes_at = serializers.DateTimeField()
+    wording = serializers.CharField(help_text="The same on the tariff's clock.")
+    cycle = serializers.CharField()
+    intraday = serializers.BooleanField()
+    begin = DayField()
+    end = DayField()
+    tariffs = serializers.ListField(child=serializers.CharField())
+
+
+class GridSerializer(serializers.Serializer[Any]):
+    server_time = serializers.DateTimeField()
+    today = DayField()
+    user = serializers.IntegerField()
+    may_nominate = serializers.BooleanField()
+    on_behalf = serializers.BooleanField()
+    count = serializers.IntegerField(help_text="Delivery points on all pages.")
+    receipt_points = serializers.ListField(child=serializers.CharField())
+    deadlines = GridDeadlineSerializer(many=True)
+    days = GridDaySerializer(many=True)
+    results = GridRowSerializer(many=True)
+    next = serializers.URLField(allow_null=True)
+
+
+class Grid(Route):
+    @extend_schema(parameters=[GridQuery], responses=GridSerializer)
+    def get(self, request: Request) -> Response:
+        """Delivery points by gas day, with the next deadlines. Send changes to `/nominations/batch/`."""
+        choice = Choice(**self.query(GridQuery))
+        found, after = grid(self.actor, self.at, choice), choice.offset + choice.limit
+        more = replace_query_param(request.build_absolute_uri(), "offset", after)
+        return Response(found | {"next": more if after < found["count"] else None})
+
+
+urlpatterns = [path("grid/", Grid.as_view(), name="grid")]

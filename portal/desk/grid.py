@@ -1,0 +1,202 @@
+"""The nomination grid's figures, ready for JSON. Its page, its API route and its workbook all use these."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+
+from portal.gas_days import GasDay, gas_days
+from transport.actors import Actor
+from transport.agreements.access import visible_agreements, visible_spans
+from transport.agreements.queries import terms_during
+from transport.balancing.queries import MonthToDate, month_to_date
+from transport.gas_day import CENTRAL, DAY, LATEST_DAY, Span, month_of
+from transport.metering.queries import use_by_day
+from transport.nominations.deadlines import Timetable, Timetables, when
+from transport.nominations.history import SUSPENDED
+from transport.nominations.operations import NOMINATORS
+from transport.nominations.outstanding import missing_nominations
+from transport.nominations.queries import newest_nomination_ids, nominated_by_day, timetables
+from transport.quantities import ZERO, round_dk
+from transport.refusals import Refusal
+
+PAGE = 200
+MOST_DAYS = 62
+WEEK = 7 * DAY
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """Which points and days to show."""
+
+    begin: date | None = None
+    end: date | None = None
+    search: str = ""
+    agreement: str = ""
+    receipt_point: str = ""
+    gaps: bool = False
+    offset: int = 0
+    limit: int = PAGE
+
+
+def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
+    tables, today = timetables(at), CENTRAL.day_of(at)
+    span = _span(tables, today, choice)
+    nominating = visible_agreements(actor, span).filter(tariff__in=tables.nominating_codes)
+    terms = terms_during(span).filter(agreement__in=nominating.values("pk"))
+    chosen = nominating
+    for word in choice.search.split()[:10]:
+        chosen = chosen.filter(Q(number__icontains=word) | Q(customer__name__icontains=word))
+    if choice.agreement:
+        chosen = chosen.filter(number__iexact=choice.agreement)
+    if choice.receipt_point:
+        there = terms.filter(receipt_point__name__iexact=choice.receipt_point)
+        chosen = chosen.filter(pk__in=there.values("agreement"))
+    if choice.gaps:
+        gaps = missing_nominations(actor, at, overdue=True)
+        chosen = chosen.filter(pk__in={gap.service.agreement_id for gap in gaps})
+    ids = list(chosen.values_list("pk", flat=True)[choice.offset : choice.offset + choice.limit])
+    newest = newest_nomination_ids(ids)  # before the quantities, so that no change slips between the two
+    days_of: dict[int, dict[date, GasDay]] = {}
+    for one in gas_days(actor, at, ids, span, use=False):
+        days_of.setdefault(one.service.agreement_id, {})[one.day] = one
+    kinds = {_kind(one) for days in days_of.values() for one in days.values()}
+    used_tables = {kind: tables.of(*kind) for kind in kinds}
+    due_through = {kind: it.days_expected(it.next_main_deadline()).last for kind, it in used_tables.items()}
+    earlier, used = _week_before(actor, ids, span.first), _recent_use(actor, ids, today)
+    months, days = month_to_date(actor, ids, month_of(today)), list(span)
+    rows = [
+        {
+            "agreement": service.number,
+            "agreement_id": pk,
+            "customer": service.customer.name,
+            "tariff": service.tariff,
+            "last_seen": newest[pk],
+            "recent_use": used.get(pk),
+            "imbalance": _imbalance(months.get(pk)),
+            "week_before": earlier[pk],
+            "days": [_cell(own[day], due_through[_kind(own[day])]) if day in own else None for day in days],
+        }
+        for pk, own in days_of.items()
+        for service in [next(iter(own.values())).service]
+    ]
+    places = terms.exclude(receipt_point=None).order_by("receipt_point__name").distinct()
+    return {
+        "server_time": at.isoformat(),
+        "today": today.isoformat(),
+        "user": actor.user_id,
+        "may_nominate": actor.may_change(*NOMINATORS),
+        "on_behalf": actor.is_staff,
+        "count": chosen.count(),
+        "receipt_points": list(places.values_list("receipt_point__name", flat=True)),
+        "deadlines": _deadlines((code, table) for (code, _), table in used_tables.items()),
+        "days": [{"gas_day": day.isoformat(), "holiday": tables.calendar.holiday(day)} for day in days],
+        "results": rows,
+    }
+
+
+def _kind(day: GasDay) -> tuple[str, bool]:
+    return day.service.tariff, day.service.other_arrangements
+
+
+def _span(tables: Timetables, today: date, choice: Choice) -> Span:
+    """By default, today and then far enough to hold a week that is open on every tariff."""
+    first = choice.begin or today
+    opens = [tables.of(code).next_main_deadline().days.first for code in tables.nominating_codes]
+    week_from = choice.begin or max(opens, default=today)
+    span = Span(first, choice.end or min(week_from + WEEK - DAY, LATEST_DAY))
+    if not span.days:
+        raise Refusal("The last day is before the first.", field="end")
+    if span.days > MOST_DAYS:
+        raise Refusal(f"The grid shows at most {MOST_DAYS} days at a time.", field="end")
+    return span
+
+
+def _dk(value: Decimal | None) -> str | None:
+    return None if value is None else f"{value:.1f}"
+
+
+def _cell(day: GasDay, due_through: date) -> Json:
+    state = "closed" if day.due is None else "intraday" if day.due.cycle.intraday else "open"
+    limit = day.limit and {
+        "order": day.limit.order,
+        "allowed_dk": _dk(day.limit.allowed_dk),
+        "hours": day.limit.hours,
+        "whole_day": None not in day.limit.rates,
+    }
+    return {
+        "state": "suspended" if day.cut_reason == SUSPENDED else state,
+        "due": state == "open" and day.day <= due_through and day.cut_reason != SUSPENDED,
+        "receipt_point": day.service.point.name,
+        "max_daily_dk": _dk(day.service.max_daily_dk),
+        "dk": _dk(day.nominated_dk),
+        "imbalance_dk": _dk(day.schedule.imbalance_dk),
+        "automatic": day.schedule.automatic,
+        "confirmed_dk": _dk(day.confirmed_dk),
+        "cut_reason": day.cut_reason,
+        "curtailment": limit,
+    }
+
+
+def _week_before(actor: Actor, ids: Sequence[int], first: date) -> dict[int, dict[str, str | None]]:
+    seen = visible_spans(actor, ids)
+    return {
+        pk: {
+            day.isoformat(): _dk(was.nominated - was.imbalance_dk)
+            for day, was in days.items()
+            if any(day in span for span in seen[pk])
+        }
+        for pk, days in nominated_by_day(ids, Span(first - WEEK, first - DAY)).items()
+    }
+
+
+def _recent_use(actor: Actor, ids: Sequence[int], today: date) -> dict[int, Json]:
+    seen, found = visible_spans(actor, ids, use_history=True), {}
+    for pk, days in use_by_day(ids, Span(today - WEEK, today - DAY), flags=False).items():
+        if reads := {day: use.dk for day, use in days.items() if any(day in span for span in seen[pk])}:
+            found[pk] = {
+                "average_dk": _dk(round_dk(sum(reads.values(), ZERO) / len(reads))),
+                "days": len(reads),
+                "last_day": max(reads).isoformat(),
+                "last_dk": _dk(round_dk(reads[max(reads)])),
+            }
+    return found
+
+
+def _imbalance(month: MonthToDate | None) -> Json | None:
+    if month is None or month.position is None:
+        return None
+    position = month.position
+    return {
+        "dk": _dk(round_dk(position.imbalance)),
+        "percent": None if position.percent is None else _dk(round_dk(position.percent)),
+        "tier": position.tier,
+        "through": month.through.isoformat(),
+    }
+
+
+def _deadlines(tables: Iterable[tuple[str, Timetable]]) -> list[Json]:
+    """Each timetable's next deadline and its next main one, soonest first. Tariffs that agree share one."""
+    found: dict[tuple[datetime, str, Span], Json] = {}
+    for code, table in sorted(tables, key=lambda pair: pair[0]):
+        for due in table.next_deadline(), table.next_main_deadline():
+            shared = found.setdefault(
+                (due.closes_at, due.cycle.code, due.days),
+                {
+                    "closes_at": due.closes_at.isoformat(),
+                    "wording": when(table.clock, due.closes_at),
+                    "cycle": due.cycle.name,
+                    "intraday": due.cycle.intraday,
+                    "begin": due.days.first.isoformat(),
+                    "end": due.days.last.isoformat(),
+                    "tariffs": [],
+                },
+            )
+            if code not in shared["tariffs"]:
+                shared["tariffs"].append(code)
+    return [found[key] for key in sorted(found)]

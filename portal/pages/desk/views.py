@@ -1,0 +1,107 @@
+"""The nomination desk. Its scripts, in static/desk, draw the grid and send it through the API."""
+
+from dataclasses import asdict, replace
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from django import forms
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+
+from portal.api.errors import error_body
+from portal.desk.grid import PAGE, Choice, grid
+from portal.desk.workbook import MOST_ROWS, read_edits, write_workbook
+from portal.files.reader.limits import FILE_BYTES
+from portal.pages.kit import Button, DayField, Link, Page
+from portal.spreadsheets import XLSX
+from transport.actors import Actor
+from transport.nominations.operations import NOMINATORS
+from transport.refusals import Refusal
+
+
+class ChoiceForm(forms.Form):
+    search = forms.CharField(required=False)
+    receipt_point = forms.CharField(required=False)
+    begin = DayField(required=False)
+    end = DayField(required=False)
+    gaps = forms.BooleanField(required=False)
+    offset = forms.IntegerField(required=False, min_value=0, max_value=10**9)
+
+
+def chosen(request: HttpRequest) -> Choice:
+    form = ChoiceForm(request.GET)
+    if not form.is_valid():
+        raise Refusal(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    return Choice(**{name: value for name, value in form.cleaned_data.items() if value})
+
+
+def _query(choice: Choice) -> str:
+    return urlencode({name: value for name, value in asdict(choice).items() if value and name != "limit"})
+
+
+def desk(actor: Actor, at: datetime, choice: Choice) -> dict[str, Any]:
+    found, after = grid(actor, at, choice), choice.offset + PAGE
+    before = replace(choice, offset=max(0, choice.offset - PAGE))
+    return {
+        "grid": found,
+        "choice": choice,
+        "query": _query(choice),
+        "last_shown": min(after, found["count"]),
+        "paged": choice.offset or after < found["count"],
+        "previous_page": f"?{_query(before)}" if choice.offset else "",
+        "next_page": f"?{_query(replace(choice, offset=after))}" if after < found["count"] else "",
+    }
+
+
+def home_panel(actor: Actor, at: datetime) -> dict[str, Any]:
+    return desk(actor, at, Choice())
+
+
+class Grid(Page):
+    roles = NOMINATORS
+    title = "Nomination grid"
+    template_name = "desk/page.html"
+
+    def get_lead(self) -> str:
+        return "What you submit is recorded as on the customer's behalf." if self.actor.is_staff else ""
+
+    def get_actions(self) -> list[Link]:
+        return [Button("Standing nominations", reverse("nominations:standing"))]
+
+    def get_context_data(self, **values: Any) -> dict[str, Any]:
+        try:
+            values |= desk(self.actor, self.at, chosen(self.request))
+        except Refusal as refusal:
+            values |= desk(self.actor, self.at, Choice()) | {"fault": str(refusal)}
+        return super().get_context_data(**values)
+
+
+class Download(Page):
+    """Every page of the grid as chosen."""
+
+    roles = NOMINATORS
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        found = grid(self.actor, self.at, replace(chosen(request), offset=0, limit=MOST_ROWS - 2))
+        name = f"nomination-grid-{found['days'][0]['gas_day']}.xlsx"
+        disposition = content_disposition_header(True, name)
+        return HttpResponse(write_workbook(found), XLSX, headers={"Content-Disposition": disposition})
+
+
+class Upload(Page):
+    """Answers the grid with a workbook's edits, which then go through the same review as typed ones."""
+
+    roles = NOMINATORS
+    changes = True
+    http_method_names = ["post"]
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            if "file" not in request.FILES:
+                raise Refusal("Choose a workbook.")
+            data = request.FILES.getlist("file")[0].read(FILE_BYTES + 1)
+            return JsonResponse(asdict(read_edits(self.actor, data)))
+        except Refusal as refusal:
+            return JsonResponse(error_body(refusal.problems), status=400)

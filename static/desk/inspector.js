@@ -1,0 +1,70 @@
+// The line under the grid: all that is known of the cell in focus, and what can be done with it.
+import { addresses, byId, fill, make } from "./dom.js";
+import { count, dk, plain, shortDay, shown } from "./figures.js";
+import { activeSpot, bounds, focusGrid, spotsIn, textAt } from "./selection.js";
+import { edit, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
+import { imbalanceWords, nameOf } from "./table.js";
+import { isSlip, remedies } from "./verdicts.js";
+
+const box = byId("cell");
+const STATES = { closed: "Closed.", intraday: "Intraday: enter the new total for the day." };
+
+function ofTheDay({ cell, day }) {
+  const cap = cell.curtailment;
+  const holiday = sheet.grid.days.find((one) => one.gas_day === day).holiday;
+  return [
+    holiday && `${holiday}.`,
+    STATES[cell.state],
+    cell.cut_reason,
+    cap && `Curtailment ${cap.order} allows ${dk(cap.allowed_dk)} dk${cap.whole_day ? "" : ` over ${count(cap.hours, "hour")}`}.`,
+  ];
+}
+
+/** A phone has no room for these columns. */
+function ofThePoint({ agreement, cell }) {
+  const { recent_use: use, imbalance } = sheet.rows.get(agreement);
+  return [
+    cell.max_daily_dk && `Maximum ${dk(cell.max_daily_dk)} dk.`,
+    use && `Used ${dk(use.last_dk)} dk on ${shortDay(use.last_day)}.`,
+    imbalance && `This month: ${imbalanceWords(imbalance)}.`,
+  ];
+}
+
+function partField(spot) {
+  const { tenths, part, fault } = valueAt(spot.agreement, spot.day);
+  const typed = sheet.draft.get(keyOf(spot.agreement, spot.day))?.part;
+  if (!sheet.grid.may_nominate || (tenths === null && !(fault && typed)) || (spot.cell.state === "closed" && !sheet.grid.on_behalf)) return null;
+  const input = make("input", { value: typed ?? (part ? plain(part) : ""), inputMode: "decimal", autocomplete: "off" });
+  input.onchange = () => edit([{ ...spot, text: textAt(spot), part: input.value.trim() || "0" }]);
+  input.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), focusGrid());
+  return make("label", {}, "Of which to clear an imbalance (dk) ", input);
+}
+
+const sentences = (className, parts) => parts.some(Boolean) && make("span", { className }, parts.filter(Boolean).join(" "));
+
+export function inspect() {
+  const spot = activeSpot();
+  if (box.contains(document.activeElement) && document.activeElement !== box) return; // it is in use
+  if (!spot) return fill(box);
+  const { agreement, day, cell } = spot;
+  const name = make("strong", {}, nameOf(agreement, day));
+  if (!cell) return fill(box, name, "You do not serve this point on this day.");
+  const key = keyOf(agreement, day);
+  const [entry, suggestion] = [sheet.draft.get(key), sheet.suggestions.get(key)];
+  const verdict = entry && verdictOn(entry);
+  const selected = bounds().single ? [] : spotsIn().flat();
+  const sum = selected.reduce((total, one) => total + valueAt(one.agreement, one.day).tenths, 0);
+  const href = addresses.day.replace("/0/DAY", `/${sheet.rows.get(agreement).agreement_id}/${day}`);
+  fill(
+    box,
+    name,
+    selected.length && make("span", {}, `${count(selected.length, "cell")} selected, ${shown(sum)} dk.`),
+    verdict ? sentences(isSlip(verdict) ? "doubt" : "error", [verdict.message]) : sentences("", ofTheDay(spot)),
+    verdict ? remedies([entry], verdict, focusGrid) : sentences("on-phone", ofThePoint(spot)),
+    !verdict && suggestion && sentences("suggested", [suggestion.words]),
+    partField(spot),
+    make("a", { href }, "Figures and history"),
+  );
+}
+
+box.addEventListener("keydown", (event) => event.key === "Escape" && focusGrid());

@@ -1,0 +1,22 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.access.harness import Visit, route
+
+
+@route("desk:grid", "api:grid")
+def _(world):
+    return Visit("agent", secret="OWN-1")
+
+
+@route("desk:download")
+def _(world):
+    # A workbook is compressed, so tests/portal/desk reads what an outsider's holds.
+    return Visit("agent", outsider="billing")
+
+
+@route("desk:upload")
+def _(world):
+    def data():
+        return {"file": SimpleUploadedFile("grid.csv", b"agreement,2025-01-15\nown-1,10\n")}
+
+    return Visit("agent", method="post", data=data, secret="OWN-1")
