@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from portal.gas_days import GasDay, gas_days
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements, visible_spans
+from transport.agreements.models import Agreement, Terms
 from transport.agreements.queries import terms_during
 from transport.balancing.queries import MonthToDate, month_to_date
 from transport.gas_day import CENTRAL, DAY, LATEST_DAY, Span, month_of
@@ -22,6 +23,7 @@ from transport.nominations.outstanding import missing_nominations
 from transport.nominations.queries import newest_nomination_ids, nominated_by_day, timetables
 from transport.quantities import ZERO, round_dk
 from transport.refusals import Refusal
+from transport.suggestions.queries import Advice, suggestions
 
 PAGE = 200
 MOST_DAYS = 62
@@ -44,9 +46,15 @@ class Choice:
     limit: int = PAGE
 
 
-def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
-    tables, today = timetables(at), CENTRAL.day_of(at)
-    span = _span(tables, today, choice)
+class _Points(NamedTuple):
+    span: Span
+    terms: QuerySet[Terms]  # of every point, chosen or not
+    chosen: QuerySet[Agreement]
+    ids: list[int]  # of one page
+
+
+def _points(actor: Actor, at: datetime, tables: Timetables, choice: Choice) -> _Points:
+    span = _span(tables, CENTRAL.day_of(at), choice)
     nominating = visible_agreements(actor, span).filter(tariff__in=tables.nominating_codes)
     terms = terms_during(span).filter(agreement__in=nominating.values("pk"))
     chosen = nominating
@@ -61,6 +69,18 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
         gaps = missing_nominations(actor, at, overdue=True)
         chosen = chosen.filter(pk__in={gap.service.agreement_id for gap in gaps})
     ids = list(chosen.values_list("pk", flat=True)[choice.offset : choice.offset + choice.limit])
+    return _Points(span, terms, chosen, ids)
+
+
+def grid_suggestions(actor: Actor, at: datetime, choice: Choice) -> list[Advice]:
+    """Apart from the grid, so that nobody waits for a forecast before typing."""
+    points = _points(actor, at, timetables(at), choice)
+    return list(suggestions(actor, at, points.ids, points.span))
+
+
+def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
+    tables, today = timetables(at), CENTRAL.day_of(at)
+    span, terms, chosen, ids = _points(actor, at, tables, choice)
     newest = newest_nomination_ids(ids)  # before the quantities, so that no change slips between the two
     days_of: dict[int, dict[date, GasDay]] = {}
     for one in gas_days(actor, at, ids, span, use=False):

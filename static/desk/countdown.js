@@ -14,8 +14,8 @@ function timeLeft(seconds) {
   return hours >= 24 ? `${count(Math.floor(hours / 24), "day")} ${hours % 24} h` : `${hours}:${two(minutes)}:${two(seconds % 60)}`;
 }
 
-const stat = (label, value, note, tone = "") =>
-  make("div", { className: `stat ${tone}` }, make("dt", {}, label), make("dd", { className: "value" }, value), make("dd", {}, note));
+const stat = (label, value, notes, tone = "") =>
+  make("div", { className: `stat ${tone}` }, make("dt", { title: label }, label), make("dd", { className: "value" }, value), notes.map((note) => make("dd", {}, note)));
 
 function gaps() {
   const { results, days, count: all } = sheet.grid;
@@ -24,13 +24,15 @@ function gaps() {
   const typed = missing.filter((row) => dueIn(row).every((day) => sheet.draft.has(keyOf(row.agreement, day.gas_day))));
   if (!results.some((row) => row.days.some((cell) => cell?.due))) return null;
   const note = typed.length ? `${typed.length} typed in, not yet submitted` : `of ${count(results.length, "point")}${all > results.length ? " on this page" : ""}`;
-  return stat("Still to nominate", missing.length ? count(missing.length, "point") : "None", note, missing.length ? "warn" : "good");
+  return stat("Still to nominate", missing.length ? count(missing.length, "point") : "None", [note], missing.length ? "warn" : "good");
 }
 
 export function drawDeadlines() {
+  const several = new Set(sheet.grid.deadlines.map((due) => `${due.tariffs}`)).size > 1;
   const cards = sheet.grid.deadlines.map((due) => {
     const timer = make("span", { role: "timer", closesAt: Date.parse(due.closes_at) });
-    return stat(`${due.cycle} deadline for ${dayRange(due.begin, due.end)}`, timer, `${due.wording} · ${due.tariffs.join(", ")}`);
+    const [label, days] = [`${due.cycle} deadline${several ? ` · ${due.tariffs.join(", ")}` : ""}`, `For ${dayRange(due.begin, due.end)}`];
+    return stat(label, timer, [due.wording, days]);
   });
   fill(byId("deadlines"), cards, gaps());
   tick();

@@ -5,7 +5,7 @@ import { activeSpot, bounds, focusGrid, spotsIn, textAt } from "./selection.js";
 import { MOST_CELLS } from "./server.js";
 import { drop, edit, editOf, keyOf, sheet, valueAt } from "./sheet.js";
 
-const isOpen = ({ cell }) => cell?.state === "open" || cell?.state === "intraday";
+export const isOpen = ({ cell }) => cell?.state === "open" || cell?.state === "intraday";
 const lastColumn = () => sheet.grid.days.length - 1;
 export const everything = () => spotsIn({ top: 0, bottom: sheet.rows.size - 1, left: 0, right: lastColumn() });
 const isGap = ({ agreement, day, cell }) => cell.dk === null && !sheet.draft.has(keyOf(agreement, day));

@@ -1,8 +1,9 @@
 // The line under the grid: all that is known of the cell in focus, and what can be done with it.
-import { addresses, byId, fill, make } from "./dom.js";
+import { addresses, button, byId, fill, make } from "./dom.js";
 import { count, dk, plain, shortDay, shown } from "./figures.js";
 import { activeSpot, bounds, focusGrid, spotsIn, textAt } from "./selection.js";
 import { edit, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
+import { take } from "./suggestions.js";
 import { imbalanceWords, nameOf } from "./table.js";
 import { isSlip, remedies } from "./verdicts.js";
 
@@ -36,11 +37,17 @@ function partField(spot) {
   if (!sheet.grid.may_nominate || (tenths === null && !(fault && typed)) || (spot.cell.state === "closed" && !sheet.grid.on_behalf)) return null;
   const input = make("input", { value: typed ?? (part ? plain(part) : ""), inputMode: "decimal", autocomplete: "off" });
   input.onchange = () => edit([{ ...spot, text: textAt(spot), part: input.value.trim() || "0" }]);
-  input.onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), focusGrid());
+  input.addEventListener("keydown", (event) => event.key === "Enter" && (event.preventDefault(), focusGrid()));
   return make("label", {}, "Of which to clear an imbalance (dk) ", input);
 }
 
 const sentences = (className, parts) => parts.some(Boolean) && make("span", { className }, parts.filter(Boolean).join(" "));
+
+function ofTheSuggestion(spot, { tenths, reason }) {
+  const offered = sheet.grid.may_nominate && tenths !== null && tenths !== valueAt(spot.agreement, spot.day).tenths;
+  const takeIt = offered && button(`Take ${shown(tenths)}`, () => (focusGrid(), take([spot])));
+  return make("div", { className: "advice" }, takeIt, sentences("suggested", [reason]));
+}
 
 export function inspect() {
   const spot = activeSpot();
@@ -61,9 +68,9 @@ export function inspect() {
     selected.length && make("span", {}, `${count(selected.length, "cell")} selected, ${shown(sum)} dk.`),
     verdict ? sentences(isSlip(verdict) ? "doubt" : "error", [verdict.message]) : sentences("", ofTheDay(spot)),
     verdict ? remedies([entry], verdict, focusGrid) : sentences("on-phone", ofThePoint(spot)),
-    !verdict && suggestion && sentences("suggested", [suggestion.words]),
     partField(spot),
     make("a", { href }, "Figures and history"),
+    !verdict && suggestion && ofTheSuggestion(spot, suggestion),
   );
 }
 

@@ -5,6 +5,7 @@ import { count } from "./figures.js";
 import { clear, everything, fillDown, fillRight } from "./fills.js";
 import { activeCell, editor, goTo, select, selection, startEditing, stopEditing } from "./selection.js";
 import { keyOf, redo, sheet, undo, verdictOn } from "./sheet.js";
+import { takeSelected } from "./suggestions.js";
 import { cells, table } from "./table.js";
 
 const FAR = 1e6;
@@ -68,6 +69,7 @@ function press(event) {
   else if (changing) changing();
   else if (key === "Delete" || key === "Backspace") clear();
   else if (key === "F2" || key === " ") startEditing();
+  else if (key.toLowerCase() === "s" && !control) takeSelected();
   else if (key.length === 1 && !control) startEditing(key);
   else return false;
   if (key === "Enter" || key in STEPS) tabbedFrom = null;

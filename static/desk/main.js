@@ -9,6 +9,7 @@ import { review, send, upload } from "./review.js";
 import { activeSpot, editor, focusGrid, select, selection } from "./selection.js";
 import { attempt, check, refresh, showTrouble, Trouble } from "./server.js";
 import { changes, drop, open, sheet, verdictOn } from "./sheet.js";
+import { loadSuggestions, takeAll } from "./suggestions.js";
 import { draw, paint, table } from "./table.js";
 import { isConflict, isSlip } from "./verdicts.js";
 
@@ -23,6 +24,7 @@ const ACTIONS = {
   lastWeek,
   fillRight,
   range,
+  suggestions: takeAll,
   undo: undoStep,
   review: () => review(),
   upload: () => byId("file").click(),
@@ -72,9 +74,11 @@ on("grid", () => {
   if (draw()) select(startingPlace(), undefined, { focus });
   summarize();
   checkSoon();
+  loadSuggestions();
 });
 on("draft", () => (paint(), summarize(), checkSoon()));
 on("verdicts", () => (paint(), summarize()));
+on("suggestions", () => (paint(), inspect()));
 on("selection", inspect);
 
 desk.addEventListener("click", ({ target }) => {

@@ -7,7 +7,7 @@ export const sheet = {
   rows: new Map(), // by agreement
   draft: new Map(), // by key: {agreement, day, text, part, seen}
   verdicts: new Map(), // by key: the server's {code, message} on an entry
-  suggestions: new Map(), // by key
+  suggestions: new Map(), // by key: {tenths, part, reason}. `tenths` is null where too little is known
   pending: null, // a submission that got no answer
 };
 export const changes = new EventTarget();

@@ -83,6 +83,7 @@ function looks(row, column) {
   const gap = !entry && cell.dk === null;
   const cut = !entry && cell.state !== "suspended" && cell.confirmed_dk !== cell.dk;
   const cap = cell.curtailment;
+  const offered = !verdict && suggestion && suggestion.tenths !== null && suggestion.tenths !== value.tenths;
   const notes = [
     verdict && ["flag", `${isSlip(verdict) ? "" : "✕ "}${labelOf(verdict)}`],
     entry && !verdict && cell.dk !== null && ["", `was ${dk(cell.dk)}`],
@@ -92,7 +93,7 @@ function looks(row, column) {
     value.part > 0 && ["", `${shown(value.part)} to clear`],
     !entry && cell.automatic && ["", "Automatic"],
     !entry && cell.state === "intraday" && ["", "Intraday"],
-    suggestion && suggestion.tenths !== value.tenths && ["suggested", `Try ${shown(suggestion.tenths)}`],
+    offered && ["suggested", `Try ${shown(suggestion.tenths)}`],
   ].filter(Boolean);
   return {
     kinds: [cell.state, (holiday || isWeekend(day)) && "off", entry && "changed", gap && "gap", gap && cell.due && "due", verdict && (isSlip(verdict) ? "slip" : "refused")],
@@ -100,6 +101,7 @@ function looks(row, column) {
     notes,
     spoken: [gap && !cell.due && "no nomination", cell.state === "closed" && "closed", entry && "changed"].filter(Boolean).join(", "),
     message: verdict?.message,
+    reason: offered && suggestion.reason,
   };
 }
 
@@ -111,6 +113,7 @@ export function paint() {
       if (td.signature === signature) return;
       td.signature = signature;
       td.className = ["cell", ...now.kinds].filter(Boolean).join(" ");
+      td.title = now.reason || "";
       td.ariaInvalid = now.kinds.includes("refused") ? "true" : null;
       td.ariaReadOnly = !sheet.grid.may_nominate || now.kinds.includes("unserved") ? "true" : null;
       fill(
@@ -119,6 +122,7 @@ export function paint() {
         now.notes.map(([className, words]) => [" ", make("small", { className }, words)]),
         now.spoken && unseen(` ${now.spoken}`),
         now.message && make("span", { className: "why" }, ` ${now.message}`),
+        now.reason && make("span", { className: "why reason" }, ` ${now.reason}`),
       );
     }),
   );

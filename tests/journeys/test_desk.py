@@ -209,7 +209,7 @@ def test_a_colleagues_change_is_reported_whether_typed_over_or_uploaded_over(des
     book = openpyxl.load_workbook(path)
     book.active["F4"], book.active["F5"] = 121, 122  # Wednesday for A01 and A02
     book.save(path)
-    enter_grid(page)
+    page.get_by_role("gridcell", name="Missing").first.click()
     press(page, "120", "Enter")
     colleague = make_user("agent", "Prairie", email="desk@example.com").actor()
     for point in points[:2]:

@@ -11,7 +11,8 @@ from rest_framework.utils.urls import replace_query_param
 
 from portal.api.base import Route
 from portal.api.fields import DayField, DkField
-from portal.desk.grid import Choice, grid
+from portal.api.routes.suggestions import SuggestionSerializer
+from portal.desk.grid import Choice, grid, grid_suggestions
 
 
 class GridQuery(serializers.Serializer[Any]):
@@ -114,4 +115,19 @@ class Grid(Route):
         return Response(found | {"next": more if after < found["count"] else None})
 
 
-urlpatterns = [path("grid/", Grid.as_view(), name="grid")]
+class GridSuggestionsSerializer(serializers.Serializer[Any]):
+    results = SuggestionSerializer(many=True)
+
+
+class GridSuggestions(Route):
+    @extend_schema(parameters=[GridQuery], responses=GridSuggestionsSerializer)
+    def get(self, request: Request) -> Response:
+        """A suggestion for each open cell of the grid that has the same parameters."""
+        found = grid_suggestions(self.actor, self.at, Choice(**self.query(GridQuery)))
+        return Response(GridSuggestionsSerializer({"results": found}).data)
+
+
+urlpatterns = [
+    path("grid/", Grid.as_view(), name="grid"),
+    path("grid/suggestions/", GridSuggestions.as_view(), name="grid-suggestions"),
+]

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header
@@ -19,6 +20,9 @@ from portal.spreadsheets import XLSX
 from transport.actors import Actor
 from transport.nominations.operations import NOMINATORS
 from transport.refusals import Refusal
+
+# Named in the page, so that the browser fetches them together instead of one import after another.
+MODULES = sorted(f"desk/{path.name}" for path in (settings.ASSETS_DIR / "static" / "desk").glob("*.js"))
 
 
 class ChoiceForm(forms.Form):
@@ -46,6 +50,7 @@ def desk(actor: Actor, at: datetime, choice: Choice) -> dict[str, Any]:
     before = replace(choice, offset=max(0, choice.offset - PAGE))
     return {
         "grid": found,
+        "modules": MODULES,
         "choice": choice,
         "query": _query(choice),
         "last_shown": min(after, found["count"]),
