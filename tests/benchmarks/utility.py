@@ -88,6 +88,7 @@ def add_days(span, *, reads=True, nominate_through=None, after_id=0):
     """Nominations, receipts and reads, stored a day at a time as they would arrive.
 
     One agreement in four is nominated daily and the rest weekly. Each nomination has its audit entry.
+    One in a hundred has not nominated the days after `span`.
     """
     days = {"first": span.first, "last": span.last, "after": after_id}
     with transaction.atomic(), connection.cursor() as cursor:
@@ -100,6 +101,7 @@ def add_days(span, *, reads=True, nominate_through=None, after_id=0):
                         CASE WHEN a.id %% 4 = 0 THEN day ELSE least(day + 6, %(last)s::date) END AS through
                     FROM {DAYS}, {EACH} JOIN transport_appointment p ON p.agreement_id = a.id
                     WHERE p.role = 'agent' AND (a.id %% 4 = 0 OR (day - %(first)s::date) %% 7 = 0)
+                        AND (a.id %% 50 <> 4 OR day <= %(ended)s)
                     ORDER BY day, a.id
                 ), sent AS (
                     INSERT INTO transport_submission
@@ -118,7 +120,7 @@ def add_days(span, *, reads=True, nominate_through=None, after_id=0):
                 SELECT asked.id, day, through, dk, 0, sent.id, at, sent.organization_id, false, 'timely'
                 FROM asked JOIN sent ON sent.arrived_at = at AND sent.organization_id = asked.organization_id
                 ORDER BY day, asked.id""",
-            days | {"last": nominate_through or span.last},
+            days | {"last": nominate_through or span.last, "ended": span.last},
         )
         cursor.execute(
             f"""INSERT INTO transport_receipt (agreement_id, gas_day, dk, recorded_at)

@@ -55,7 +55,11 @@ class Nomination(Quantity):
     cycle = models.TextField(blank=True, default="")  # of its first day; blank where that day had closed
 
     class Meta:
-        indexes = [models.Index(fields=["agreement", "end"], name="nomination_days")]
+        indexes = [
+            models.Index(fields=["agreement", "end"], name="nomination_days"),
+            models.Index(fields=["end", "begin"], name="nominations_by_day"),
+            models.Index(fields=["arrived_at", "id"], name="nominations_by_arrival"),
+        ]
         constraints = [
             models.CheckConstraint(condition=Q(end__gte=F("begin")), name="nomination_dates_in_order"),
             models.CheckConstraint(

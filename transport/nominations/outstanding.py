@@ -1,15 +1,16 @@
 """What still needs nominating: gaps before the next deadline, and standing nominations that run out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import product
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from transport.actors import Actor
-from transport.agreements.access import visible_spans
+from transport.agreements.access import visible_agreements, visible_spans
+from transport.agreements.models import Agreement, Terms
 from transport.gas_day import CENTRAL, DAY, GasClock, Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetables
@@ -25,7 +26,9 @@ from transport.nominations.queries import (
     timetables,
 )
 from transport.nominations.rules import enclosing
+from transport.nominations.summing import may_lack_nominations
 from transport.options.queries import option
+from transport.tables import among
 from transport.tariffs.queries import tariff_book
 
 # One for a week or less is a scheduler's ordinary work, and the daily reminder covers its end.
@@ -54,7 +57,8 @@ def missing_nominations(
     if not expected:
         return []
     span = enclosing(days for periods in expected.values() for _, days in periods)
-    terms = visible_terms(actor, span).filter(agreement__tariff__in={code for code, _ in expected})
+    by_kind = {kind: enclosing(days for _, days in periods) for kind, periods in expected.items()}
+    terms = Terms.objects.filter(among("agreement", may_lack_nominations(actor, span, by_kind)))
     serving = services(tables.book, terms, span)
     ids = {service.agreement_id for service in serving}
     nominated, suspended, seen = (
@@ -105,12 +109,19 @@ class Point:
     last_seen: int
 
 
-def delivery_points(actor: Actor, at: datetime) -> list[Point]:
+def nominating_agreements(actor: Actor, at: datetime) -> QuerySet[Agreement]:
+    """Those that the actor serves today or later."""
+    codes = {version.code for version in tariff_book() if version.nominations}
+    return visible_agreements(actor, Span.of(CENTRAL.day_of(at), None)).filter(tariff__in=codes)
+
+
+def delivery_points(actor: Actor, at: datetime, only: Collection[int] | None = None) -> list[Point]:
     """Those that the actor serves today or later, each with the first terms that it has from today."""
     tables = timetables(at)
     onward = Span.of(CENTRAL.day_of(at), None)
     first: dict[int, Service] = {}
-    serving = services(tables.book, visible_terms(actor, onward), onward)
+    terms = visible_terms(actor, onward)
+    serving = services(tables.book, terms if only is None else terms.filter(among("agreement", only)), onward)
     seen = visible_spans(actor, {service.agreement_id for service in serving})
     for service in serving:
         if any(service.span.overlap(span) for span in seen[service.agreement_id]):

@@ -1,16 +1,21 @@
 """One gas day's totals, over the delivery points that the actor may see on it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import product
 
 from transport.actors import Actor
+from transport.agreements.models import ReceiptPoint
 from transport.gas_day import Span
-from transport.nominations.points import Party, services, visible_terms
-from transport.nominations.queries import NO_SCHEDULE, nominations_on, scheduled_by_day, timetables
+from transport.nominations.points import Party
+from transport.nominations.queries import NO_SCHEDULE, confirmed_by_day, nominations_on, timetables
+from transport.nominations.summing import CycleSum, ShipperSum, sums_by_cycle, sums_by_shipper
+from transport.parties.models import Organization
 from transport.quantities import ZERO
+from transport.tables import among
 from transport.tariffs.queries import tariff_book
 
 AFTER_DEADLINE = "After the deadline"
@@ -27,19 +32,31 @@ class Total:
 
 
 def totals_by_shipper(actor: Actor, day: date) -> list[Total]:
-    span = Span(day, day)
-    serving = services(tariff_book(), visible_terms(actor, span), span)
-    schedules = scheduled_by_day([service.agreement_id for service in serving], span)
+    sums = sums_by_shipper(actor, {version.code for version in tariff_book() if version.nominations}, day)
+    unusual = [row.unusual for row in sums if row.unusual]
+    schedules = confirmed_by_day(unusual, Span(day, day)) if unusual else {}
+    points, shippers = _parties(sums)
     totals: dict[tuple[Party, Party], Total] = {}
-    for service in serving:
-        key = service.point, service.shipper_on(day)
-        total = totals.get(key) or totals.setdefault(key, Total(*key))
-        schedule = schedules[service.agreement_id].get(day, NO_SCHEDULE)
-        total.delivery_points += 1
-        total.missing += schedule.nomination_id is None
-        total.nominated_dk += schedule.nominated
-        total.confirmed_dk += schedule.confirmed
+    for point, shipper, agreement, count, missing, nominated, confirmed in sums:
+        if agreement:
+            gas = schedules[agreement].get(day, NO_SCHEDULE)
+            missing, nominated, confirmed = gas.nomination_id is None, gas.nominated, gas.confirmed
+        key = points[point], shippers[shipper]
+        total = totals.setdefault(key, Total(*key))
+        total.delivery_points += count
+        total.missing += missing
+        total.nominated_dk += nominated
+        total.confirmed_dk += confirmed
     return [totals[key] for key in sorted(totals, key=lambda key: (key[0].name, key[1].name))]
+
+
+def _parties(sums: Sequence[ShipperSum | CycleSum]) -> tuple[dict[int, Party], dict[int, Party]]:
+    points = ReceiptPoint.objects.filter(among("pk", {row.point for row in sums}))
+    shippers = Organization.objects.filter(among("pk", {row.shipper for row in sums}))
+    return (
+        {pk: Party(pk, name) for pk, name in points.values_list("pk", "name")},
+        {pk: Party(pk, name) for pk, name in shippers.values_list("pk", "name")},
+    )
 
 
 def totals_by_point(by_shipper: Iterable[Total]) -> list[Total]:
@@ -65,20 +82,22 @@ class CycleTotal:
 
 def totals_by_cycle(actor: Actor, at: datetime, day: date) -> list[CycleTotal]:
     """A row for each cycle in which something was nominated."""
-    tables, span = timetables(at), Span(day, day)
-    serving = services(tables.book, visible_terms(actor, span), span)
-    nominations = nominations_on([service.agreement_id for service in serving], day)
-    kinds = {(service.tariff, service.other_arrangements) for service in serving}
+    tables = timetables(at)
+    kinds = product(tables.nominating_codes, (False, True))
     deadlines = {kind: list(tables.of(*kind).deadlines(day)) for kind in kinds}
+    closings = {due.closes_at for dues in deadlines.values() for due in dues}
+    sums = sums_by_cycle(actor, tables.nominating_codes, day, closings)
+    points, shippers = _parties(sums)
     changes: dict[tuple[str, str], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    for service in serving:
-        dues, was = deadlines[service.tariff, service.other_arrangements], ZERO
-        for row in nominations[service.agreement_id]:
-            arrived_at = row.arrived_at.replace(microsecond=0)
-            cycle = next((due.cycle.name for due in dues if arrived_at <= due.closes_at), AFTER_DEADLINE)
-            changes[service.point.name, service.shipper_on(day).name][cycle] += row.dk - was
-            was = row.dk
-    in_order = sorted((due for dues in deadlines.values() for due in dues), key=lambda due: due.closes_at)
+    for row in _with_unusual_worked_out(sums, day):
+        dues, arrived_at = (
+            deadlines[row.tariff, row.other_arrangements],
+            row.arrived_at.replace(microsecond=0),
+        )
+        cycle = next((due.cycle.name for due in dues if arrived_at <= due.closes_at), AFTER_DEADLINE)
+        changes[points[row.point].name, shippers[row.shipper].name][cycle] += row.change_dk
+    used = {(row.tariff, row.other_arrangements) for row in sums}
+    in_order = sorted((due for kind in used for due in deadlines[kind]), key=lambda due: due.closes_at)
     order = [*(due.cycle.name for due in in_order), AFTER_DEADLINE]
     totals = []
     for (point, shipper), by_cycle in sorted(changes.items()):
@@ -87,3 +106,13 @@ def totals_by_cycle(actor: Actor, at: datetime, day: date) -> list[CycleTotal]:
             standing += by_cycle[cycle]
             totals.append(CycleTotal(day, point, shipper, cycle, by_cycle[cycle], standing))
     return totals
+
+
+def _with_unusual_worked_out(sums: Sequence[CycleSum], day: date) -> Iterator[CycleSum]:
+    yield from (row for row in sums if not row.unusual)
+    unusual = {row.unusual: row for row in sums if row.unusual}
+    for pk, nominations in nominations_on(unusual, day).items():
+        was = ZERO
+        for nomination in nominations:
+            yield unusual[pk]._replace(arrived_at=nomination.arrived_at, change_dk=nomination.dk - was)
+            was = nomination.dk

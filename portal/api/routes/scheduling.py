@@ -16,7 +16,7 @@ from transport.gas_day import CENTRAL, EARLIEST_DAY, LATEST_DAY, Span
 from transport.nominations.allocations import visible_allocations
 from transport.nominations.business_days import holidays_in
 from transport.nominations.history import day_history
-from transport.nominations.outstanding import delivery_points
+from transport.nominations.outstanding import delivery_points, nominating_agreements
 from transport.nominations.totals import totals_by_cycle
 from transport.refusals import Refusal
 
@@ -122,7 +122,9 @@ class DeliveryPoints(Route):
     @extend_schema(responses=DeliveryPointSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The transportation agreements that you serve, each with its next deadline and its gaps."""
-        return self.listed(delivery_points(self.actor, self.at), DeliveryPointSerializer)
+        page = self.paginate_queryset(nominating_agreements(self.actor, self.at).values_list("pk", flat=True))
+        points = delivery_points(self.actor, self.at, page)
+        return self.get_paginated_response(DeliveryPointSerializer(points, many=True).data)
 
 
 class Days(Route):
