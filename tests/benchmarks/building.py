@@ -9,6 +9,7 @@ from django.utils import timezone
 from portal.stack.schema import prepare_database
 from portal.stack.services import cores
 from tests.benchmarks import utility
+from transport.metering.doubts import screen_batch
 
 
 def run(size):
@@ -19,4 +20,6 @@ def run(size):
     connections.close_all()
     with ProcessPoolExecutor(cores(at_most=4), get_context("fork")) as pool:
         list(pool.map(utility.close_month, months, [at] * len(months)))
+    while screen_batch(at):
+        pass
     utility.analyze()

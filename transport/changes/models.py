@@ -9,3 +9,11 @@ class Change(models.Model):
     last = models.DateField()
     cause = models.TextField()
     marked_at = models.DateTimeField()
+
+
+class Unscreened(models.Model):
+    """The same for the review queue, which takes its marks at its own pace."""
+
+    agreement = models.ForeignKey(
+        "transport.Agreement", models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+"
+    )

@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from transport.changes.models import Change
+from transport.changes.models import Change, Unscreened
 from transport.gas_day import Span
 from transport.tables import copy_rows
 
@@ -12,6 +12,7 @@ def mark_changed(at: datetime, cause: str, spans: Mapping[int, Span]) -> None:
     rows = [(pk, span.first, span.last, cause, at) for pk, span in spans.items() if span.first <= at.date()]
     if rows:
         copy_rows(Change, ["agreement_id", "first", "last", "cause", "marked_at"], rows)
+        copy_rows(Unscreened, ["agreement_id"], [row[:1] for row in rows])
 
 
 def mark_all_changed(at: datetime, cause: str, span: Span) -> None:

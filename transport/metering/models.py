@@ -45,7 +45,10 @@ class DayRead(Read):
 
     class Meta:
         constraints = _one_in_force("day_read", "gas_day")
-        indexes = _history("day_read", "gas_day")
+        indexes = [
+            *_history("day_read", "gas_day"),
+            models.Index(fields=["gas_day"], condition=IN_FORCE, name="day_reads_by_day"),
+        ]
 
 
 class IntervalRead(Read):
@@ -215,3 +218,22 @@ class Outage(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["agreement"], condition=Q(closed_at=None), name="one_open_outage")
         ]
+
+
+class Screening(models.Model):
+    """The days of an agreement whose doubts are stored. Derived, like they are."""
+
+    agreement = models.OneToOneField(
+        Agreement, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="+"
+    )
+    first = models.DateField()
+    last = models.DateField()
+
+
+class DoubtfulDay(models.Model):
+    agreement = models.ForeignKey(Agreement, models.DO_NOTHING, db_constraint=False, related_name="+")
+    gas_day = models.DateField()
+    meter = models.ForeignKey(Meter, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+")
+    reason = models.TextField()
+    dk = models.DecimalField(max_digits=30, decimal_places=1, null=True)  # None: the day does not count
+    due_at = models.DateTimeField(null=True)  # until then, its read may still be on the way

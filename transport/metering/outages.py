@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from transport.actors import CLIENTS, Actor, Role
 from transport.agreements.access import get_agreement, visible_agreements
@@ -21,7 +21,7 @@ from transport.notices.operations import Message, notify
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
 from transport.refusals import Refusal
-from transport.tables import IN_FORCE, lock
+from transport.tables import IN_FORCE, among, lock
 from transport.tariffs.queries import tariff_book
 
 MOST_LISTED = 50
@@ -48,7 +48,7 @@ def telemetry(at: datetime, agreement_ids: Collection[int] | None = None) -> lis
     clocks, limit = transportation_clocks(at.date()), option(SILENT_AFTER_HOURS)
     terms = terms_during(Span(at.date() - 2 * DAY, at.date() + DAY)).filter(agreement__tariff__in=clocks)
     if agreement_ids is not None:
-        terms = terms.filter(agreement__in=agreement_ids)
+        terms = terms.filter(among("agreement", agreement_ids))
     names = ("agreement", "agreement__number", "agreement__customer", "agreement__customer__name", "meter")
     rows = terms.values_list(
         "start",
@@ -80,7 +80,20 @@ def _latest(model: type[Read], key: str, column: str = "") -> Subquery:
 
 
 def silent_meters(at: datetime) -> list[Telemetry]:
-    return [meter for meter in telemetry(at) if meter.silent]
+    since = at - option(SILENT_AFTER_HOURS) * HOUR
+    clocks = set(transportation_clocks(at.date()).values())
+    day = max((clock.day_of(since) for clock in clocks), default=at.date())
+    # Only those with no recent read need a closer look.
+    terms = terms_during(Span(at.date() - 2 * DAY, at.date() + DAY))
+    for model, recent in (
+        (DayRead, Q(gas_day__gte=day)),
+        (IntervalRead, Q(start_at__gte=since)),
+        (DialRead, Q(read_at__gt=since)),
+    ):
+        terms = terms.exclude(
+            Exists(model._default_manager.filter(IN_FORCE, recent, meter=OuterRef("meter")))
+        )
+    return [meter for meter in telemetry(at, set(terms.values_list("agreement", flat=True))) if meter.silent]
 
 
 @transaction.atomic

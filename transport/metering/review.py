@@ -1,7 +1,6 @@
-"""The days that need a person, and what that person can do about them."""
+"""What a person can do about a day in the review queue."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -13,7 +12,7 @@ from transport.agreements.models import Agreement
 from transport.agreements.queries import terms_during
 from transport.audit.operations import Event, audit
 from transport.changes.operations import mark_changed
-from transport.gas_day import DAY, Span
+from transport.gas_day import Span
 from transport.metering.estimates import (
     LOOK_BACK,
     TOLERANCE_PERCENT,
@@ -24,77 +23,15 @@ from transport.metering.estimates import (
 from transport.metering.measuring import measure_days
 from transport.metering.models import Acceptance, Estimate, Method
 from transport.metering.operations import METER_STAFF, days_text
-from transport.metering.periods import measure_periods
-from transport.metering.queries import BATCH, services_in, sites_serving
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Site, lock_meters, sites_of
 from transport.metering.units import corrected
 from transport.quantities import plain, round_dk
 from transport.refusals import Refusal
 from transport.tables import IN_FORCE, MOST_DK_A_DAY
-from transport.tariffs.queries import tariff_book
 
-ARRIVES_WITHIN = timedelta(hours=2)  # of a gas day's end; until then a missing read is no gap
 MOST_DAYS = 62
 MOST_ERROR_PERCENT = 95
-
-
-@dataclass(slots=True)
-class Doubt:
-    """A suspicious day, or a run of days that do not count for one reason."""
-
-    agreement_id: int
-    agreement: str
-    customer: str
-    meter: str
-    first: date
-    last: date
-    reason: str
-    dk: Decimal | None
-
-    @property
-    def counts(self) -> bool:
-        return self.dk is not None
-
-
-def review_queue(at: datetime, span: Span, agreement_ids: Collection[int] | None = None) -> list[Doubt]:
-    """For staff. Days that do not count come first, since they hold statements up; then the newest."""
-    served = terms_during(span)
-    if agreement_ids is not None:
-        served = served.filter(agreement__in=agreement_ids)
-    columns = ("agreement", "agreement__number", "agreement__customer__name")
-    names = {pk: (number, customer) for pk, number, customer in served.values_list(*columns)}
-    ids, doubts = list(names), list[Doubt]()
-    for index in range(0, len(ids), BATCH):
-        for site, agreement, day, it in _doubtful_days(at, span, set(ids[index : index + BATCH])):
-            doubt = Doubt(agreement, *names[agreement], site.number, day, day, it.flag or it.fault, it.dk)
-            if doubts and _continues(doubts[-1], doubt):
-                doubts[-1].last = day
-            else:
-                doubts.append(doubt)
-    return sorted(doubts, key=lambda doubt: (doubt.counts, -doubt.last.toordinal(), doubt.agreement))
-
-
-def _continues(run: Doubt, doubt: Doubt) -> bool:
-    same = (run.agreement_id, run.meter, run.reason) == (doubt.agreement_id, doubt.meter, doubt.reason)
-    return same and not run.counts and run.last + DAY == doubt.first
-
-
-def _doubtful_days(at: datetime, span: Span, ids: set[int]) -> Iterator[tuple[Site, int, date, MeterDay]]:
-    book, sites = tariff_book(), sites_serving(ids, span)
-    measured, periods = measure_days(sites, span), measure_periods(sites, span)
-    for site, service, agreement, served in services_in(sites, span, ids):
-        days, due = measured[site.id], service.clock.last_completed(at - ARRIVES_WITHIN)
-        daily = book.nearest(service.tariff or "", served.first).is_transportation
-        billed = {} if daily else {day: part.fault for part in periods.get(site.id, ()) for day in part.span}
-        for day in served:
-            it = days.get(day, UNREAD)
-            if day in billed:
-                if billed[day]:
-                    yield site, agreement, day, MeterDay(None, billed[day])
-            # A sales meter that sends no days is waiting for its billing period.
-            elif it.flag or (it.dk is None and day <= due and (daily or days)):
-                yield site, agreement, day, it
 
 
 def meter_on(agreement: Agreement, span: Span) -> int:

@@ -23,15 +23,14 @@ from portal.pages.metering.shared import DayPage, NumberField, days_label, error
 from portal.pages.metering.use import DaysForm
 from portal.templatetags import figures
 from transport.actors import STAFF
-from transport.gas_day import CENTRAL, Span, add_months, month_of
+from transport.gas_day import Span
+from transport.metering.doubts import Doubt, review_queue, usual_days
 from transport.metering.models import Method
 from transport.metering.operations import METER_STAFF, record_reads
 from transport.metering.review import (
-    Doubt,
     accept_day,
     estimate_days,
     proposal_for,
-    review_queue,
     withdraw_estimate,
 )
 from transport.metering.rows import DayRow
@@ -79,8 +78,8 @@ class Queue(ListPage):
     ]
 
     def get_initial(self) -> dict[str, Any]:
-        today = CENTRAL.day_of(self.at)
-        return {"first": str(add_months(month_of(today), -1)), "last": str(today)}
+        days = usual_days(self.at)
+        return {"first": str(days.first), "last": str(days.last)}
 
     def get_rows(self) -> Sequence[Doubt]:
         doubts = review_queue(self.at, Span(self.chosen["first"], self.chosen["last"]))

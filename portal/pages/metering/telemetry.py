@@ -25,19 +25,23 @@ from portal.pages.kit import (
 from portal.pages.metering.shared import MeteringPage, url
 from portal.templatetags import figures
 from transport.actors import STAFF, Actor, Role
+from transport.agreements.access import visible_agreements
 from transport.gas_day import CENTRAL, DAY, Span
+from transport.metering.doubts import ARRIVES_WITHIN, may_be_unread
 from transport.metering.models import Outage
 from transport.metering.outages import (
     Telemetry,
     earliest_suspension,
     resume_service,
+    silent_meters,
     suspend_service,
     telemetry,
     visible_outages,
     warn_of_suspension,
 )
 from transport.metering.queries import reasons_by_day
-from transport.metering.review import ARRIVES_WITHIN
+from transport.metering.sites import transportation_clocks
+from transport.tables import among
 
 MOST_ON_HOME = 6
 MOST_BANNERS = 2
@@ -71,12 +75,13 @@ SILENCE_COLUMNS = [
 
 
 def reads_panel(actor: Actor, at: datetime) -> list[Block]:
-    meters = telemetry(at)
-    if not meters:
+    today, day = CENTRAL.day_of(at), CENTRAL.last_completed(at - ARRIVES_WITHIN)
+    served = visible_agreements(actor, Span(today, today)).filter(tariff__in=transportation_clocks(today))
+    if not (meters := served.count()):
         return []
-    silent = [meter for meter in meters if meter.silent]
-    day = CENTRAL.last_completed(at - ARRIVES_WITHIN)
-    unread = sum(map(len, reasons_by_day([meter.agreement_id for meter in meters], Span(day, day)).values()))
+    silent = silent_meters(at)
+    doubtful = served.filter(among("pk", may_be_unread(day))).values_list("pk", flat=True)
+    unread = sum(map(len, reasons_by_day(list(doubtful), Span(day, day)).values()))
     missing = f"{url('review')}?first={day}&last={day}&kind=missing"
     tiles = [
         Stat(
@@ -89,7 +94,7 @@ def reads_panel(actor: Actor, at: datetime) -> list[Block]:
         Stat(
             "Silent meters",
             f"{len(silent):,}",
-            f"Of {len(meters):,}",
+            f"Of {meters:,}",
             tone="bad" if silent else "good",
             url=url("silent"),
         ),
@@ -108,7 +113,7 @@ class SilentMeters(ListPage):
 
     def get_rows(self) -> Sequence[Telemetry]:
         self.outages = {outage.agreement_id: outage for outage in visible_outages(self.actor, self.at)}
-        return [meter for meter in telemetry(self.at) if meter.silent or meter.agreement_id in self.outages]
+        return [*silent_meters(self.at), *(it for it in telemetry(self.at, self.outages) if not it.silent)]
 
     def get_columns(self) -> Sequence[Column]:
         return [

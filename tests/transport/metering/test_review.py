@@ -6,12 +6,22 @@ import pytest
 from tests.factories import SYSTEM, central, day, make_agreement
 from tests.transport.metering.reads import NOW, daily, dk, flags, heating_value, intervals, send, span
 from tests.transport.metering.test_use import period
+from transport.metering import doubts
 from transport.metering.models import Method
 from transport.metering.queries import DayUse, use_by_day
-from transport.metering.review import accept_day, estimate_days, proposal_for, review_queue, withdraw_estimate
+from transport.metering.review import accept_day, estimate_days, proposal_for, withdraw_estimate
 from transport.refusals import Refusal
 
 pytestmark = pytest.mark.django_db
+
+
+def review_queue(at, days):
+    """What the sweep stores must be what is worked out without it, and must not outlive a change."""
+    found = doubts.review_queue(at, days)
+    while doubts.screen_batch(at):
+        pass
+    assert doubts.review_queue(at, days) == found
+    return found
 
 
 @pytest.fixture
