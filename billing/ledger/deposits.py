@@ -124,7 +124,7 @@ def review_deposits(actor: Actor, at: datetime) -> None:
     lock_ledger()
     today, percent, deposits = business_date(at), option(DEPOSIT_PERCENT), deposits_of()
     december = date(today.year - (today.month < 12), 12, 1)
-    due, wanted = _due_back(deposits, at), []
+    due, wanted = due_back(deposits, at), []
     for customer, deposit in deposits.items():
         if customer in due:
             wanted += _returning(deposit, today, percent, due[customer])
@@ -148,7 +148,7 @@ def _returning(deposit: Deposit, today: date, percent: Decimal, why: str) -> lis
     return [*_interest(deposit, today, percent), returned]
 
 
-def _due_back(deposits: dict[int, Deposit], at: datetime) -> dict[int, str]:
+def due_back(deposits: dict[int, Deposit], at: datetime) -> dict[int, str]:
     """Why, by customer."""
     today, months = business_date(at), option(PROMPT_MONTHS)
     start = add_months(today, -months)

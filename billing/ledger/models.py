@@ -112,3 +112,25 @@ class FeeChange(Fact):
         constraints = [
             models.UniqueConstraint(fields=["code", "start"], condition=IN_FORCE, name="one_fee_a_day")
         ]
+
+
+class Assurance(models.Model):
+    """What stands in place of a cash deposit (Rate 100 V.6.b and c)."""
+
+    class Way(models.TextChoices):
+        GUARANTEE = "guarantee", "Guarantee"
+        EARLY_PAYMENT = "early-payment", "Early payment list"
+
+    customer = models.ForeignKey(Organization, models.PROTECT, related_name="assurances")
+    way = models.TextField(choices=Way.choices)
+    guarantor = models.TextField(blank=True, default="")
+    amount = models.DecimalField(**DOLLARS, null=True)
+    since = models.DateField()
+    notice_on = models.DateField(null=True)  # when the guarantor asked to be released
+    ended_on = models.DateField(null=True)
+    why_ended = models.TextField(blank=True, default="")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["customer"], condition=Q(ended_on=None), name="one_assurance")
+        ]

@@ -40,3 +40,36 @@ PROMPT_MONTHS = Option(
     least=1,
     most=60,
 )
+EARLY_PAYMENT_DAYS = Option(
+    "early-payment-days",
+    "Working days to pay, on the early payment list",
+    "For a customer who is on the list in place of a deposit (Rate 100 V.6.c).",
+    int,
+    5,
+    least=1,
+    most=30,
+)
+GUARANTOR_NOTICE_DAYS = Option(
+    "guarantor-notice-days",
+    "A guarantor's notice (days)",
+    "A guarantee ends this long after its guarantor asks, once the account is paid (Rate 100 V.6.b).",
+    int,
+    60,
+    least=0,
+    most=365,
+)
+_AUTHORIZED = "Delivery above this lowers a seasonal business's reconnection charge (Rate 100 V.19)."
+SMALL_FIRM_DK = Option(
+    "authorized-small-firm-dk", "Authorized use: small firm (dk a year)", _AUTHORIZED, int, 130, least=0
+)
+LARGE_FIRM_DK = Option(
+    "authorized-large-firm-dk", "Authorized use: large firm (dk a year)", _AUTHORIZED, int, 1250, least=0
+)
+SMALL_INTERRUPTIBLE_DK = Option(
+    "authorized-small-interruptible-dk",
+    "Authorized use: small interruptible (dk a year)",
+    _AUTHORIZED,
+    int,
+    5214,
+    least=0,
+)

@@ -51,6 +51,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Assurance',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('way', models.TextField(choices=[('guarantee', 'Guarantee'), ('early-payment', 'Early payment list')])),
+                ('guarantor', models.TextField(blank=True, default='')),
+                ('amount', models.DecimalField(decimal_places=2, max_digits=15, null=True)),
+                ('since', models.DateField()),
+                ('notice_on', models.DateField(null=True)),
+                ('ended_on', models.DateField(null=True)),
+                ('why_ended', models.TextField(blank=True, default='')),
+                ('customer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='assurances', to='transport.organization')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Run',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -469,6 +483,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='price',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('series', 'date'), name='price_one_a_date'),
+        ),
+        migrations.AddConstraint(
+            model_name='assurance',
+            constraint=models.UniqueConstraint(condition=models.Q(('ended_on', None)), fields=('customer',), name='one_assurance'),
         ),
         migrations.AddConstraint(
             model_name='chargewaiver',

@@ -1,7 +1,7 @@
 from celery.schedules import crontab
 from django.utils import timezone
 
-from billing.ledger import deposits, fees
+from billing.ledger import assurances, deposits, fees
 from portal.celery import app
 from transport.actors import Actor
 
@@ -9,6 +9,7 @@ from transport.actors import Actor
 @app.task
 def review_deposits() -> None:
     deposits.review_deposits(Actor.system(), timezone.now())
+    assurances.review_guarantees(Actor.system(), timezone.now())
 
 
 @app.task

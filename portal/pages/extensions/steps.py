@@ -155,7 +155,8 @@ class Finance(_Step):
     title = "Finance"
     lead = "Each payment is posted to the customer's account ahead of its due date."
     form_class = FinanceForm
-    template_name = "extensions/finance.html"
+    template_name = "kit/preview.html"
+    submit_label = "Approve financing"
 
     def get_initial(self) -> dict[str, Any]:
         first_due = due_date(business_date(self.at))
@@ -164,7 +165,7 @@ class Finance(_Step):
     def perform(self, data: dict[str, Any]) -> Extension | HttpResponseBase:
         if "preview" in self.request.POST:
             payments = schedule(data["amount"], data["percent"], data["months"], data["first_due"])
-            return self.render(form=self.form, proposed=Card("Proposed schedule", schedule_table(payments)))
+            return self.render(form=self.form, preview=Card("Proposed schedule", schedule_table(payments)))
         return operations.finance(self.actor, self.at, self.extension.pk, **data)
 
 

@@ -15,6 +15,7 @@ from billing.ledger.rules import business_date
 from billing.ledger.viewing import READERS, get_customer, get_entry, history, settled_with, visible_entries
 from portal.pages.kit import Block, Button, Card, Column, Facts, Link, ListPage, Page, Stats, Table
 from portal.pages.kit.lists import DayFilter
+from portal.pages.ledger.assurances import assurance_callouts
 from portal.pages.ledger.parts import (
     AGREEMENT,
     AMOUNT,
@@ -52,7 +53,7 @@ class Account(ListPage):
         return f"Account of {self.customer}" if self.actor.is_staff else "Balance and payments"
 
     def get_blocks(self) -> list[Block]:
-        return [Stats(standing(self.actor, self.at, self.customer.pk))]
+        return [Stats(standing(self.actor, self.at, self.customer.pk)), *assurance_callouts(self.customer.pk)]
 
     def get_columns(self) -> list[Column]:
         today = business_date(self.at)
@@ -64,6 +65,7 @@ class Account(ListPage):
 
     def get_actions(self) -> list[Link]:
         pk = self.customer.pk
+        ended = self.customer.agreements.filter(end__lt=business_date(self.at))
         offered = {
             "pay": "Record a payment",
             "charge-fee": "Charge a fee",
@@ -71,6 +73,7 @@ class Account(ListPage):
             "refund": "Refund" if balance(pk) < 0 else "",
             "take-deposit": "Take a deposit",
             "return-deposit": "Return the deposit" if deposit_held(pk) else "",
+            "reconnect": "Seasonal reconnection" if ended.exists() else "",
         }
         return [
             Button(label, reverse(f"ledger:{name}", args=[pk]), primary=name == "pay")

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from django import forms
 from django.contrib import messages
+from django.urls import reverse
 
 from billing.ledger.adjusting import give_credit, refund, return_payment, reverse_entry
 from billing.ledger.deposits import return_deposit, take_deposit, yearly_bill
@@ -13,7 +14,7 @@ from billing.ledger.payments import PaymentRow, record_payments
 from billing.ledger.queries import balance
 from billing.ledger.rules import business_date
 from billing.ledger.viewing import get_customer, get_entry
-from portal.pages.kit import Block, DayField, DollarsField, FormPage, Stats, TextField
+from portal.pages.kit import Block, Button, DayField, DollarsField, FormPage, Link, Stats, TextField
 from portal.pages.ledger.fees import amount_text
 from portal.pages.ledger.parts import account_url, standing
 from portal.templatetags.figures import day, dollars
@@ -160,6 +161,9 @@ class TakeDeposit(AccountForm):
     form_class = DepositForm
     submit_label = "Record deposit"
     success_message = "The deposit is recorded."
+
+    def get_actions(self) -> list[Link]:
+        return [Button("In place of a deposit", reverse("ledger:guarantee", args=[self.customer.pk]))]
 
     def get_initial(self) -> dict[str, Any]:
         return super().get_initial() | {"yearly_bill": yearly_bill(self.customer.pk)}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.pages.ledger import accounts, fees, posting, reports
+from portal.pages.ledger import accounts, assurances, fees, posting, reconnection, reports
 
 app_name = "ledger"
 urlpatterns = [
@@ -13,6 +13,12 @@ urlpatterns = [
     path("ledger/accounts/<int:pk>/refund/", posting.Refund.as_view(), name="refund"),
     path("ledger/accounts/<int:pk>/deposit/", posting.TakeDeposit.as_view(), name="take-deposit"),
     path("ledger/accounts/<int:pk>/deposit/return/", posting.ReturnDeposit.as_view(), name="return-deposit"),
+    path("ledger/accounts/<int:pk>/guarantee/", assurances.AcceptGuarantee.as_view(), name="guarantee"),
+    path("ledger/accounts/<int:pk>/notice/", assurances.RecordNotice.as_view(), name="guarantor-notice"),
+    path("ledger/accounts/<int:pk>/early/", assurances.ListForEarlyPayment.as_view(), name="early-payment"),
+    path("ledger/accounts/<int:pk>/release/", assurances.EndAssurance.as_view(), name="end-assurance"),
+    path("ledger/accounts/<int:pk>/reconnection/", reconnection.Reconnect.as_view(), name="reconnect"),
+    path("ledger/assurances/", assurances.Assurances.as_view(), name="assurances"),
     path("ledger/entries/", accounts.Entries.as_view(), name="entries"),
     path("ledger/entries/<int:pk>/", accounts.OneEntry.as_view(), name="entry"),
     path("ledger/entries/<int:pk>/reverse/", posting.Reverse.as_view(), name="reverse"),
