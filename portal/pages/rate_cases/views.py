@@ -122,14 +122,14 @@ class RateCaseDetail(ListPage):
     search = ["agreement__number", "agreement__customer__name"]
     columns = [
         Column("Agreement", "agreement.number"),
+        Column("Increase", "change", dollars),
+        Column("Percent", "percent", figures.percent),
         Column("Customer", "agreement.customer.name"),
         Column("Tariff", "agreement.tariff_id", sort="agreement__tariff"),
         Column("Months", "priced", figures.number),
         Column("Left out", "left_out", figures.number),
         Column("As priced then", "current", dollars),
         Column("Proposed", "proposed", dollars),
-        Column("Increase", "change", dollars),
-        Column("Percent", "percent", figures.percent),
     ]
 
     def load(self) -> None:
