@@ -174,13 +174,13 @@ class RateSummary(ListPage):
     filter_form = DayForm
     columns = [
         Column("Tariff", "version.code"),
-        Column("Total a dk", "total", figures.price),
+        Column("Service", lambda line: service_of(line.version)),
         Column("Basic charge", _basic, numeric=True),
         Column("Delivery", "delivery", figures.price),
         Column("Negotiable to", "version.min_rate", figures.price),
         Column("Cost of gas", "gas", figures.price),
         Column("Fuel and riders", "riders", figures.price),
-        Column("Service", lambda line: service_of(line.version)),
+        Column("Total", "total", figures.price),
     ]
 
     def get_initial(self) -> dict[str, Any]:
