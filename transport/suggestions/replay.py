@@ -68,7 +68,7 @@ def replay_lives(
 def replay_month(
     actor: Actor, agreement_ids: Collection[int], month: date, *, keep_actual: bool = False
 ) -> dict[int, tuple[Point, list[Replayed]]]:
-    """For a few hundred agreements at a time. Actual nominations, receipts and staff's treatments are ignored.
+    """For a few hundred agreements at a time. Actual nominations, receipts and treatments are ignored.
 
     A day with no earlier read gets the least nomination, so that its use is an imbalance for later days to
     clear. With `keep_actual` it stays as it really was.

@@ -15,7 +15,7 @@ from transport.suggestions.forecast import Forecast
 from transport.suggestions.options import CORRECTION_PERCENT, LAST_DAYS, LAST_DAYS_PERCENT
 from transport.tariffs.schema import TariffVersion
 
-# On a day with no gas received, the burn is the utility's gas at its firm price. With this it is an imbalance.
+# With no gas received, a burn is the utility's gas at its firm price. With this much, it is an imbalance.
 LEAST_DK = TENTH
 
 
@@ -41,6 +41,12 @@ class ServiceDay(NamedTuple):
     @property
     def day(self) -> date:
         return self.facts.day
+
+    @property
+    def ceiling(self) -> Decimal | None:
+        """The most that there is any use in nominating."""
+        caps = (self.max_dk, _most_allowed(self.order), ZERO if self.suspended else None)
+        return min((cap for cap in caps if cap is not None), default=None)
 
     def nominating(self, dk: Decimal) -> "ServiceDay":
         """The same day if this were nominated, and delivered as scheduled."""
@@ -147,7 +153,7 @@ def _suggest(
     if dk < least:
         dk, held = least, Held.LEAST
     dk = max(dk, ZERO)
-    for cap, cause in ((service.max_dk, Held.MAXIMUM), (most_allowed(service.order), Held.CURTAILMENT)):
+    for cap, cause in ((service.max_dk, Held.MAXIMUM), (_most_allowed(service.order), Held.CURTAILMENT)):
         if cap is not None:
             plain = min(plain, cap)
             if dk > cap:
@@ -155,8 +161,8 @@ def _suggest(
     return Suggestion(service.day, round_dk(dk), use, firm, round_dk(dk - plain), imbalance, held)
 
 
-def most_allowed(order: DayLimit | None) -> Decimal | None:
-    """The largest useful nomination. An order for part of a day cuts its own hours, whatever is nominated."""
+def _most_allowed(order: DayLimit | None) -> Decimal | None:
+    """An order for part of a day cuts its own hours, whatever is nominated."""
     if order is None or None in order.rates:
         return None
     return max(rate for rate in order.rates if rate is not None)

@@ -15,11 +15,11 @@ def days(first, last):
     return Span(day(first), day(last))
 
 
-def read(number, first, last, dk):
+def read(number, first, last, dk, at=LATER):
     """`dk` is a quantity, or a function of the day."""
     use = dk if callable(dk) else lambda _: dk
     rows = [DayRow(f"M-{number}", one, Decimal(str(use(one))), "dk") for one in days(first, last)]
-    record_reads(SYSTEM, LATER, rows)
+    record_reads(SYSTEM, at, rows)
 
 
 def nominate(number, first, last, dk):
