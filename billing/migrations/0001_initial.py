@@ -460,6 +460,16 @@ class Migration(migrations.Migration):
                 ('statement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='billing.statement')),
             ],
         ),
+        migrations.CreateModel(
+            name='TierAlert',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('month', models.DateField()),
+                ('undertake', models.BooleanField()),
+                ('tier', models.PositiveSmallIntegerField()),
+                ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='transport.agreement')),
+            ],
+        ),
         migrations.AddConstraint(
             model_name='gascostinput',
             constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('item', 'state', 'rate', 'month'), name='one_gas_cost_input'),
@@ -571,6 +581,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='dispute',
             constraint=models.CheckConstraint(condition=models.Q(('status', 'open'), ('closed_at__isnull', False), _connector='XOR'), name='dispute_closed_with_a_time'),
+        ),
+        migrations.AddConstraint(
+            model_name='tieralert',
+            constraint=models.UniqueConstraint(fields=('agreement', 'month', 'undertake'), name='one_tier_alert_a_side'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='gascostfiling',

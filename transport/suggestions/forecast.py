@@ -24,6 +24,8 @@ WEEKS = 16
 SPEEDS = (0.9, 0.7, 0.4)  # how much of each day's surprise a level takes in
 MEMORY = 0.97  # of a speed's past errors, each day
 WEEK_MEMORY = 0.9  # of a weekday's past ratios, each week
+TURN = 2  # a weekly mean that moves by this factor within a week is a start or a stop
+TRICKLE = 0.2  # of the last week's mean
 SURE_DAYS = 14  # fewer reads give a rough forecast
 STALE_DAYS = 7  # and so does a newest read older than this
 YEAR = timedelta(weeks=52)
@@ -122,7 +124,7 @@ class _Shape:
         self.first, self.holidays = past[0], holidays
         weeks = sliding_window_view(np.pad(use, ((0, 0), (3, 3)), constant_values=np.nan), 7, axis=1)
         mean = np.nanmean(weeks, axis=2)
-        ratios = np.where((mean > 0) & (np.isfinite(weeks).sum(axis=2) >= 4), use / mean, np.nan)
+        ratios = np.where(_telling(mean) & (np.isfinite(weeks).sum(axis=2) >= 4), use / mean, np.nan)
         off = np.array([day in holidays for day in past])
         self.weekdays = self._weekdays(np.where(off, np.nan, ratios).reshape(len(use), WEEKS, 7))
 
@@ -159,6 +161,14 @@ class _Shape:
         normal = self.weekdays[:, [(day - self.first).days % 7 for day in days]]
         off = np.array([day in self.holidays for day in days], dtype=bool)
         return normal + off * self.closing[:, None] * (self.sunday - normal)
+
+
+def _telling(mean: Array) -> NDArray[np.bool_]:
+    """A week shows its weekdays unless use was starting or stopping in it, or was only a trickle."""
+    padded = np.pad(mean, ((0, 0), (3, 3)), mode="edge")
+    before, after = padded[:, :-6], padded[:, 6:]
+    turning = (before > TURN * after) | (after > TURN * before)
+    return np.asarray((mean > 0) & ~turning & ~(mean < TRICKLE * mean[:, -4:-3]))
 
 
 class _Levels:

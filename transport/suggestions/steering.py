@@ -147,8 +147,8 @@ def _suggest(
     if abs(correction) > room:
         correction, held = room.quantize(TENTH, ROUND_DOWN).copy_sign(correction), cause
 
-    # An idle day may yet burn gas, unless the month has burned none or a surplus would cover it.
-    least = LEAST_DK if burn or mean > max(ZERO, imbalance) else ZERO
+    # An idle day may yet burn gas, unless the whole month has burned none.
+    least = LEAST_DK if burn or mean else ZERO
     dk, plain = burn + correction, max(burn, least)
     if dk < least:
         dk, held = least, Held.LEAST

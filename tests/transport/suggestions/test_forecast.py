@@ -67,6 +67,13 @@ def test_a_restart_is_followed_within_three_days():
     assert figures(uses) == pytest.approx([500] * 7, rel=0.1)
 
 
+def test_a_summers_trickle_teaches_nothing_of_winters_weekdays():
+    def boiler(day):
+        return 300 if day > SUNDAY - 9 * DAY else 2 if day.weekday() == 2 else 0.1
+
+    assert figures(history(boiler)) == pytest.approx([300] * 7, rel=0.1)
+
+
 def test_one_spike_is_gone_within_a_week():
     uses = history(lambda day: 5000 if day == SUNDAY - 7 * DAY else 500)
     assert figures(uses) == pytest.approx([500] * 7, rel=0.1)
