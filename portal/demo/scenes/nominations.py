@@ -8,6 +8,7 @@ from functools import partial
 
 from portal.demo import cast
 from portal.demo.cast import TRANSPORTED, Site, gate
+from portal.demo.scenes.suggestions import is_automatic
 from portal.demo.story import Beat, Step, agreement_id, business, gas_supply, on, record_rest
 from portal.demo.world import expected_use, figure, wobble
 from transport.agreements.models import Terms
@@ -68,10 +69,11 @@ def nominate(sites: list[Site], days: list[date], step: Step, at: datetime) -> N
     nominated = nominated_by_day({service.agreement_id for service in served}, span)
     batches = defaultdict(list)
     for service in served:
+        site, done = by_number[service.number], nominated[service.agreement_id]
         for day in days:
-            if day in service.span and day not in nominated[service.agreement_id]:
-                dk = quantity(by_number[service.number], day, step)
-                batches[service.shipper_on(day).name].append(Request(service.number, day, day, dk))
+            if day in service.span and day not in done and not is_automatic(site, day, step):
+                request = Request(service.number, day, day, quantity(site, day, step))
+                batches[service.shipper_on(day).name].append(request)
     for name in sorted(batches.keys() & {cast.AGENT, cast.RIVAL_AGENT, cast.SHIPPER}):
         actor = business(name, "api" if name == cast.SHIPPER else "page")
         record_rest(partial(submit_nominations, actor, at), batches[name], step)
