@@ -20,13 +20,13 @@ def lookalikes(rows: Sequence[AgreementRow]) -> list[Problem]:
 
 def _among(rows: Sequence[AgreementRow], columns: list[str], stored: Iterable[str]) -> Iterator[Problem]:
     known = set(stored)
-    by_letters = {_letters(name): name for name in known}
+    by_letters = {letters_of(name): name for name in known}
     for index, row in enumerate(rows):
         for column in columns:
             name = getattr(row, column)
             if isinstance(name, str) and name not in known:
                 known.add(name)
-                if (other := by_letters.setdefault(_letters(name), name)) != name:
+                if (other := by_letters.setdefault(letters_of(name), name)) != name:
                     message = (
                         f"“{name}” is new, and is kept apart from “{other}”. If they are one, "
                         "correct the name."
@@ -34,5 +34,5 @@ def _among(rows: Sequence[AgreementRow], columns: list[str], stored: Iterable[st
                     yield Problem(message, column, "lookalike", index)
 
 
-def _letters(name: str) -> str:
+def letters_of(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))

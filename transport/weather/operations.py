@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models.functions import Lower
 
 from transport.actors import Actor, Role
+from transport.agreements.lookalikes import letters_of
 from transport.agreements.queries import terms_during
 from transport.audit.operations import Event, audit
 from transport.batches import Outcome
@@ -54,6 +55,7 @@ def record_degree_days(actor: Actor, at: datetime, rows: Sequence[DegreeDaysRow]
         at, facts, stored, lambda fact: (fact.community.lower(), fact.month), ["normal", "actual"]
     )
     _announce(actor, at, "degree days", [(fact.community, fact.month) for fact in changed])
+    outcome.warnings += _misspelt([(fact.community, fact.month) for fact in facts])
     return outcome
 
 
@@ -74,6 +76,7 @@ def record_weather(actor: Actor, at: datetime, rows: Sequence[WeatherRow]) -> Ou
         at, facts, stored, lambda fact: (fact.community.lower(), fact.day), ["high", "low", "normal"]
     )
     _announce(actor, at, "daily weather", [(fact.community, fact.day) for fact in changed])
+    outcome.warnings += _misspelt([(fact.community, fact.day) for fact in facts])
     return outcome
 
 
@@ -98,6 +101,21 @@ def _check_day(row: WeatherRow, index: int) -> Iterator[Problem]:
     yield from check_number(row.normal, "normal", index, least=0, most=160, places=2)
     if row.high < row.low:
         yield Problem(f"The high of {row.high} °F is below the low of {row.low} °F.", "high", index=index)
+
+
+def _misspelt(rows: Sequence[tuple[str, date]]) -> Iterator[Problem]:
+    """Once for each name that misses an agreement's community by spaces and punctuation alone."""
+    if not rows:
+        return
+    days = [day for _, day in rows]
+    terms = terms_during(Span(month_of(min(days)), month_span(max(days)).last))
+    served = set(terms.order_by().values_list("community", flat=True).distinct())
+    seen, by_letters = {name.lower() for name in served}, {letters_of(name): name for name in served}
+    for index, (name, _) in enumerate(rows):
+        if name.lower() not in seen and (other := by_letters.get(letters_of(name))):
+            seen.add(name.lower())
+            message = f"“{name}” does not count for the agreements in “{other}”. Spell it as they do."
+            yield Problem(message, "community", "lookalike", index)
 
 
 def _announce(actor: Actor, at: datetime, what: str, changed: Sequence[tuple[str, date]]) -> None:

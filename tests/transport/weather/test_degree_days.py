@@ -46,3 +46,13 @@ def test_a_monthly_figure_outranks_the_days_and_marks_its_community():
 def test_a_high_below_its_low_is_refused():
     with pytest.raises(Refusal, match="below the low"):
         station([1], high=10, low=20)
+
+
+def test_a_community_that_misses_an_agreements_by_its_punctuation_is_warned_of_once():
+    make_agreement(community="Ft. Pierre")
+    names = ["Ft Pierre", "ft. pierre", "Ft Pierre", "Pierre"]
+    rows = "".join(f"{name},2025-0{month},1000,900\n" for month, name in enumerate(names, 1))
+    (warning,) = load(
+        "degree-days", f"community,month,normal,actual\n{rows}", central("2025-06-01 10:00")
+    ).warnings
+    assert warning.message.startswith("“Ft Pierre” does not count for the agreements in “Ft. Pierre”.")
