@@ -1,4 +1,4 @@
-"""Customers pay on the 18th. One falls behind and gives a deposit, and one check comes back."""
+"""Customers pay on the 18th. One is late and gives a deposit, one has a guarantor, and a check bounces."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.db.models import Sum
 
 from billing.ledger.adjusting import return_payment
+from billing.ledger.assurances import accept_guarantee
 from billing.ledger.chart import Kind
 from billing.ledger.deposits import review_deposits, take_deposit
 from billing.ledger.models import Entry
@@ -26,6 +27,7 @@ def beats(step: Step) -> Iterator[Beat]:
         yield Beat(on(month, 4, 30), review)
     yield Beat(on(step.month(-5) + 20 * DAY, 11), bounce_check)
     yield Beat(on(step.month(-6) + 9 * DAY, 11), ask_for_deposit)
+    yield Beat(on(step.month(-3) + 9 * DAY, 11), take_guarantee)
 
 
 def receive_payments(step: Step, at: datetime) -> None:
@@ -61,3 +63,9 @@ def ask_for_deposit(step: Step, at: datetime) -> None:
         reference="Check 5001",
         yearly_bill=Decimal(54_000),
     )
+
+
+def take_guarantee(step: Step, at: datetime) -> None:
+    customer = Organization.objects.get(name=cast.DINER.customer).pk
+    sums = {"amount": Decimal(900), "yearly_bill": Decimal(6_000)}
+    accept_guarantee(billing(), at, customer, guarantor="Imaginary Holdings", **sums)
