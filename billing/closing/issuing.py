@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from django.db import transaction
 from django.db.models import Max
@@ -16,8 +16,8 @@ from billing.closing.queries import corrections_due
 from billing.issued import rules
 from billing.issued.documents import Heading
 from billing.issued.models import Statement, StatementLine
-from billing.issued.options import DAYS_TO_PAY
 from billing.issued.queries import entries_of, latest_statements
+from billing.ledger.assurances import due_dates
 from billing.ledger.operations import Posting, post_statements
 from billing.statements.drafting import mark_issued, settle_agreements
 from billing.statements.models import Draft
@@ -85,13 +85,14 @@ def _issue(actor: Actor, at: datetime, month: date, due: Mapping[int, _Due]) -> 
     drafts = {one.agreement_id: one for one in corrected.defer("explanation")}
     found = {one.draft.agreement_id: one.found_on for one in corrections_due(list(drafts.values()))}
     today = rules.date_of(at)
-    due_on = today + timedelta(days=option(DAYS_TO_PAY))
+    due_on = due_dates({agreement.customer_id for agreement in agreements}, today)
     statements = []
     for agreement in agreements:
         statement = _statement(due[agreement.pk], drafts.get(agreement.pk), found.get(agreement.pk, today))
         statement.agreement, statement.month = agreement, month
         statement.heading = asdict(headings[agreement.pk])
-        statement.issued_at, statement.issued_on, statement.due_on = at, today, due_on
+        statement.issued_at, statement.issued_on = at, today
+        statement.due_on = due_on[agreement.customer_id]
         statement.issued_by = actor.label
         statements.append(statement)
     # Held to the commit, so that a number is taken only by a statement that is stored.

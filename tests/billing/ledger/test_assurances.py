@@ -4,7 +4,9 @@ import pytest
 
 from billing.ledger import assurances
 from billing.ledger.models import Assurance
+from tests.billing.closing.closed import issue
 from tests.billing.ledger.accounts import bill, noon, pay
+from tests.billing.statements.months import priced, served
 from tests.factories import SYSTEM, day, make_agreement
 from transport.refusals import Refusal
 
@@ -48,3 +50,11 @@ def test_no_guarantee_ends_while_anything_is_owed():
     assert stands_on("2025-06-01")
     pay(plant, "2025-06-02", "100")
     assert not stands_on("2025-06-02")
+
+
+def test_the_early_payment_list_has_five_working_days():
+    early, usual = served("A1"), served("A2")
+    priced()
+    assurances.list_for_early_payment(SYSTEM, noon("2025-01-01"), early.customer_id)
+    issue(at=noon("2025-02-12"))  # a Wednesday, and the next Monday is a holiday
+    assert [one.statements.get().due_on for one in (early, usual)] == [day("2025-02-20"), day("2025-03-06")]
