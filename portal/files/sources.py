@@ -46,6 +46,13 @@ def source_at(path: Path, kind: Kind) -> Source:
 
 def sources_at(path: Path, kind: Kind | None, options: Options) -> tuple[list[Source], list[str]]:
     """The files to load, and the names of a folder's other files."""
+    try:
+        return _sources_at(path, kind, options)
+    except OSError as error:  # even asking what a path is fails inside a closed folder
+        raise Refusal(f"{error.filename or path} cannot be read: {error.strerror}.") from None
+
+
+def _sources_at(path: Path, kind: Kind | None, options: Options) -> tuple[list[Source], list[str]]:
     kinds = ", ".join(all_kinds())
     if not path.is_dir():
         kind = kind or kind_of(path.name, options)
@@ -54,10 +61,7 @@ def sources_at(path: Path, kind: Kind | None, options: Options) -> tuple[list[So
         if kind is None:
             raise Refusal(f"The name {path.name} does not start with a kind. Give --kind, one of: {kinds}.")
         return [source_at(path, kind)], []
-    try:
-        files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
-    except OSError as error:
-        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
     sources, skipped = [], []
     for file in files:
         own = kind_named(file.name) or kind

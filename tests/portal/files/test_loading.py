@@ -87,6 +87,11 @@ def test_files_wait_for_one_that_cannot_be_read(tmp_path):
     assert "once the agreements can be read" in err and err.endswith("1 problem.")
 
 
+def test_a_path_that_the_system_refuses_is_named(tmp_path):
+    with pytest.raises(CommandError, match="cannot be read: File name too long"):
+        call_command("load", str(tmp_path / ("reads" * 60)))
+
+
 def test_loading_again_changes_nothing_even_after_a_correction():
     make_agreement()
     load("reads", READS, AT)
