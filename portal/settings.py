@@ -241,7 +241,7 @@ if _log_level not in ("DEBUG", "INFO", "WARNING", "ERROR") or _log_format not in
     raise ImproperlyConfigured(
         "CITYGATE_LOG_LEVEL must be debug, info, warning or error, and CITYGATE_LOG_FORMAT text or json."
     )
-LOGGING = {
+LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
@@ -251,7 +251,10 @@ LOGGING = {
         },
         "json": {"()": "portal.monitoring.logs.JsonLines"},
     },
-    "filters": {"outages": {"()": "portal.monitoring.logs.OutagesInBrief"}},
+    "filters": {
+        "outages": {"()": "portal.monitoring.logs.OutagesInBrief"},
+        "slow": {"()": "portal.monitoring.logs.SlowTasksOnly"},
+    },
     "handlers": {
         "stderr": {"class": "logging.StreamHandler", "formatter": _log_format, "filters": ["outages"]}
     },
@@ -259,3 +262,9 @@ LOGGING = {
     # A refused request is routine, and portal.requests has its line.
     "loggers": {"django": {"handlers": [], "level": _log_level}, "django.request": {"level": "ERROR"}},
 }
+if _log_level == "INFO":
+    LOGGING["loggers"] |= {
+        "celery.beat": {"level": "WARNING"},
+        "celery.worker.strategy": {"level": "WARNING"},
+        "celery.app.trace": {"filters": ["slow"]},
+    }

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
-from portal.monitoring.logs import JsonLines, OutagesInBrief
+from portal.monitoring.logs import JsonLines, OutagesInBrief, SlowTasksOnly
 from portal.stack.outages import DATABASE_DOWN, DISK_FULL, explain_outage
 from tests.factories import make_user
 
@@ -63,3 +63,8 @@ def test_a_full_disk_is_told_from_other_failures():
         Path("/dev/full").write_text("gas")
     assert explain_outage(full.value) == DISK_FULL
     assert explain_outage(FileNotFoundError()) is None
+
+
+@pytest.mark.parametrize(("data", "kept"), [({"runtime": 0.02}, False), ({"runtime": 3}, True), ({}, True)])
+def test_idle_sweeps_stay_out_of_the_log(data, kept):
+    assert SlowTasksOnly().filter(logging.makeLogRecord({"data": data})) == kept
