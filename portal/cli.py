@@ -1,5 +1,6 @@
 """The `citygate` command: Django's command line, with the database made ready around each command."""
 
+import logging
 import os
 import secrets
 import sys
@@ -34,8 +35,11 @@ def main() -> None:
     try:
         run(sys.argv[1:] or ["help"])
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        sys.exit(0 if sys.argv[1:2] in (["serve"], ["worker"]) else 130)
+    except KeyboardInterrupt as interruption:
+        if sys.argv[1:2] not in (["serve"], ["worker"]):
+            sys.exit(130)
+        if str(interruption) != "SIGINT":  # whoever pressed Ctrl-C knows why
+            logging.getLogger(__name__).warning("Stopped by %s.", interruption)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)

@@ -31,7 +31,11 @@ def interrupt_on_signals() -> None:
     """Makes SIGTERM and a closed terminal unwind as Ctrl-C does, so that clean-up runs."""
     for number in STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respects nohup
-            signal.signal(number, signal.default_int_handler)
+            signal.signal(number, _interrupt)
+
+
+def _interrupt(number: int, _: object) -> None:
+    raise KeyboardInterrupt(signal.Signals(number).name)
 
 
 @contextmanager

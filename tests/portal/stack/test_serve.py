@@ -46,6 +46,7 @@ def test_serve_through_its_whole_life(citygate):
     second.send_signal(signal.SIGTERM)
     assert second.wait(60) == 0
     assert still_alive(everything) == []
+    assert "Stopped by SIGTERM." in second.stderr.read()
 
 
 def test_a_busy_port_is_named():
