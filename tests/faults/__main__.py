@@ -14,6 +14,7 @@ os.environ.pop("DATABASE_URL", None)  # the drill uses no database but its own
 os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
 django.setup()
 
+from portal.stack.processes import interrupt_on_signals  # noqa: E402
 from tests.faults.drill import drill  # noqa: E402
 from tests.faults.full_disk import full_disk  # noqa: E402
 from tests.faults.kills import VICTIMS  # noqa: E402
@@ -43,6 +44,7 @@ parser.add_argument("--agreements", type=int, default=120, help="40 or more; ove
 parser.add_argument("--at-once", type=int, default=3, help="rounds that run side by side")
 parser.add_argument("--full-disk", type=Path, metavar="FOLDER", help="fill this small disk instead")
 asked = parser.parse_args()
+interrupt_on_signals()
 
 started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="citygate-drill-"))
 print(f"Homes and logs are in {folder}, which is kept if the drill fails.", flush=True)

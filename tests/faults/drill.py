@@ -1,12 +1,12 @@
 """Runs the same work with and without kills, and compares what comes of it."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from random import Random
 
 from tests.faults import checks, kills
-from tests.faults.site import Stock, running, until
+from tests.faults.site import CALLED_OFF, Stock, running, until
 from tests.faults.work import WORKS
 
 
@@ -79,8 +79,11 @@ def drill(folder, seeds, months, size, at_once=2, report=lambda *_: None):
     pool = ThreadPoolExecutor(at_once)
     try:
         expected = pool.submit(undisturbed, stock, folder, months)
-        for found in pool.map(lambda one: one.run(stock, folder, report), rounds):
-            checks.compare(found, expected.result())
+        disturbed = [pool.submit(one.run, stock, folder, report) for one in rounds]
+        for finished in as_completed([expected, *disturbed]):
+            checks.compare(finished.result(), expected.result())
     finally:
+        CALLED_OFF.set()
         pool.shutdown(cancel_futures=True)
+        CALLED_OFF.clear()
     return rounds

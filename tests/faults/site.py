@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from email import message_from_bytes
+from threading import Event
 
 import psutil
 import psycopg
@@ -17,18 +18,21 @@ from django.utils import timezone
 
 from portal.stack.home import Home
 from portal.stack.postgres import DATABASE, USER, Postgres
+from portal.stack.processes import is_alive
 from tests.conftest import copy_database, migrated_template
 from tests.faults import utility
 from tests.portal.stack.conftest import Installation
 
 PATIENCE_SECONDS = 180  # only a fault or a very busy machine comes near it
 CSRF = "x" * 32
+CALLED_OFF = Event()  # by Ctrl-C or another round's failure
 
 
 def until(what, condition):
     """Polls, through any outage of the database, until `condition()` is true. Returns its value."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while time.monotonic() < deadline:
+        assert not CALLED_OFF.is_set(), "The drill was called off."
         with suppress(psycopg.OperationalError):
             if value := condition():
                 return value
@@ -92,6 +96,7 @@ class Site:
         return psycopg.connect(host=sockets, port=5432, user=USER, dbname=DATABASE, **options)
 
     def rows(self, sql, *values):
+        assert is_alive(self.serve), "`serve` has ended. Its log says why."
         for last_try in (False, True):
             if not self.watcher or self.watcher.closed:
                 self.watcher = self.connect(autocommit=True)
