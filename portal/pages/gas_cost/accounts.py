@@ -136,8 +136,10 @@ class AccountPage(WorkedPage):
         closing = [cell if isinstance(cell, str) else dollars(cell) for cell in rows.pop().values()]
         columns = [Column("Movement", "label"), *(Column(code, code, dollars) for code in by_rate)]
         interest = next(line for line in found.lines if line.key == "interest")
+        joined = "with" if carrying * values["balance"] >= 0 else "net of"
+        of_it = f", {joined} {dollars(abs(carrying))} of carrying {'credits' if carrying < 0 else 'charges'}"
         tiles = [
-            owed("Closing balance", values["balance"], f", with {dollars(carrying)} of carrying charges"),
+            owed("Closing balance", values["balance"], of_it),
             Stat("Treasury bill rate", percent(interest.value, 2), interest.working),
         ]
         if "margin-balance" in values:
