@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 
 from tests.factories import LONG_AGO, SYSTEM, central, day, make_agreement, make_user
 from tests.transport.nominations.making import ask, nominate, schedule
+from tests.transport.suggestions.making import read
+from transport.curtailments.loading import OrderRow, record_orders
 from transport.gas_day import Span
 from transport.nominations.models import Submission
 from transport.nominations.operations import submit_nominations
@@ -117,6 +119,26 @@ def test_copying_yesterday_for_50_points_takes_three_actions(desk, page):
     assert [{one: it.nominated for one, it in stored[point.pk].items()} for point in points] == [
         {WEEK.first: 100 + n} for n in range(50)
     ]
+
+
+def test_one_action_takes_the_suggestions_within_a_curtailments_cap(desk, page):
+    (point,) = desk(1)
+    # 13 days read and one unread, each 17 dk short, to be cleared over the 17 days left: 14 dk a day.
+    read("A00", "2025-01-01", "2025-01-13", 117)
+    record_orders(SYSTEM, NOW, [OrderRow("Cold", "A00", day("2025-01-21"), day("2025-01-21"), Decimal(40))])
+    page.reload()
+    enter_grid(page)
+    expect(page.locator("td:focus")).to_contain_text(
+        "Try 131.0 Forecast 117 dk (rough: only 13 days read), plus 14 dk toward 238 dk used more than delivered."
+    )
+    expect(page.locator("td.cell").last).to_contain_text("Cap 40.0 Try 40.0")
+    press(page, "ArrowRight", "90", "Enter")
+    page.get_by_role("button", name="Take suggestions").press("Enter")
+    expect(page.locator("#desk-said")).to_contain_text("Left 1 cell that you had changed")
+    press(page, "Control+Enter")
+    submit(page, "Submit 7 changes")
+    stored = [schedule(point, one) for one in ("2025-01-15", "2025-01-16", "2025-01-21")]
+    assert [(it.nominated, it.imbalance_dk) for it in stored] == [(131, 14), (90, 0), (40, 0)]
 
 
 def test_it_edits_like_a_spreadsheet(desk, page, assert_accessible):
