@@ -17,6 +17,8 @@ function timeLeft(seconds) {
 const stat = (label, value, notes, tone = "") =>
   make("div", { className: `stat ${tone}` }, make("dt", { title: label }, label), make("dd", { className: "value" }, value), notes.map((note) => make("dd", {}, note)));
 
+const timerFor = (due) => make("span", { role: "timer", closesAt: Date.parse(due.closes_at) });
+
 function gaps() {
   const { results, days, count: all } = sheet.grid;
   const dueIn = (row) => days.filter((_, column) => row.days[column]?.due && row.days[column].dk === null);
@@ -30,24 +32,25 @@ function gaps() {
 export function drawDeadlines() {
   const several = new Set(sheet.grid.deadlines.map((due) => `${due.tariffs}`)).size > 1;
   const cards = sheet.grid.deadlines.map((due) => {
-    const timer = make("span", { role: "timer", closesAt: Date.parse(due.closes_at) });
     const [label, days] = [`${due.cycle} deadline${several ? ` · ${due.tariffs.join(", ")}` : ""}`, `For ${dayRange(due.begin, due.end)}`];
-    return stat(label, timer, [due.wording, days]);
+    return stat(label, timerFor(due), [due.wording, days]);
   });
   fill(byId("deadlines"), cards, gaps());
+  const [next] = sheet.grid.deadlines;
+  fill(byId("review-due"), next && [`${next.cycle} deadline: `, timerFor(next)]);
   tick();
 }
 
 /** Returns whether a deadline has just passed. The named second is still in time. */
 export function tick() {
   let passed = false;
-  for (const timer of byId("deadlines").querySelectorAll("[role=timer]")) {
+  for (const timer of document.querySelectorAll("#desk [role=timer]")) {
     const seconds = Math.ceil((timer.closesAt - offset - performance.now()) / 1000);
     const words = seconds < 0 ? "Closed" : timeLeft(seconds);
     if (timer.textContent === words) continue;
     passed ||= seconds < 0 && Boolean(timer.textContent);
     timer.textContent = words;
-    timer.closest(".stat").classList.toggle("bad", seconds < SOON_SECONDS);
+    timer.closest(".stat, p").classList.toggle("bad", seconds < SOON_SECONDS);
   }
   return passed;
 }

@@ -1,10 +1,10 @@
 // The line under the grid: all that is known of the cell in focus, and what can be done with it.
 import { addresses, button, byId, fill, make } from "./dom.js";
 import { count, dk, plain, shortDay, shown } from "./figures.js";
-import { activeSpot, bounds, focusGrid, spotsIn, textAt } from "./selection.js";
+import { activeSpot, bounds, focusGrid, selection, spotsIn, textAt } from "./selection.js";
 import { edit, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
 import { take } from "./suggestions.js";
-import { imbalanceWords, nameOf } from "./table.js";
+import { imbalanceWords, nameOf, table, totals } from "./table.js";
 import { isSlip, remedies } from "./verdicts.js";
 
 const box = byId("cell");
@@ -31,6 +31,12 @@ function ofThePoint({ agreement, cell }) {
   ];
 }
 
+/** The totals under the grid may be out of sight. */
+function ofTheReceiptPoint({ receipt_point: name }) {
+  const total = totals.get(name)[selection.active.column];
+  return total !== null && make("span", {}, `${name} total${"paged" in table.dataset ? " on this page" : ""}: ${shown(total)} dk.`);
+}
+
 function partField(spot) {
   const { tenths, part, fault } = valueAt(spot.agreement, spot.day);
   const typed = sheet.draft.get(keyOf(spot.agreement, spot.day))?.part;
@@ -38,7 +44,7 @@ function partField(spot) {
   const input = make("input", { value: typed ?? (part ? plain(part) : ""), inputMode: "decimal", autocomplete: "off" });
   input.onchange = () => edit([{ ...spot, text: textAt(spot), part: input.value.trim() || "0" }]);
   input.addEventListener("keydown", (event) => event.key === "Enter" && (event.preventDefault(), focusGrid()));
-  return make("label", {}, "Of which to clear an imbalance (dk) ", input);
+  return make("label", {}, "To clear an imbalance (dk) ", input);
 }
 
 const sentences = (className, parts) => parts.some(Boolean) && make("span", { className }, parts.filter(Boolean).join(" "));
@@ -65,7 +71,7 @@ export function inspect() {
   fill(
     box,
     name,
-    selected.length && make("span", {}, `${count(selected.length, "cell")} selected, ${shown(sum)} dk.`),
+    selected.length ? make("span", {}, `${count(selected.length, "cell")} selected, ${shown(sum)} dk.`) : ofTheReceiptPoint(cell),
     verdict ? sentences(isSlip(verdict) ? "doubt" : "error", [verdict.message]) : sentences("", ofTheDay(spot)),
     verdict ? remedies([entry], verdict, focusGrid) : sentences("on-phone", ofThePoint(spot)),
     partField(spot),

@@ -10,7 +10,7 @@ import { activeSpot, editor, focusGrid, select, selection } from "./selection.js
 import { attempt, check, refresh, showTrouble, Trouble } from "./server.js";
 import { changes, drop, open, sheet, verdictOn } from "./sheet.js";
 import { loadSuggestions, takeAll } from "./suggestions.js";
-import { draw, paint, table } from "./table.js";
+import { cells, draw, paint, paintTotals, table } from "./table.js";
 import { isConflict, isSlip } from "./verdicts.js";
 
 const CHECK_AFTER_MS = 400;
@@ -68,6 +68,11 @@ function startingPlace() {
   return selection.active;
 }
 
+/** A phone has room for three days, which should not be closed ones. */
+function scrollToDay(column) {
+  byId("scroll").scrollLeft = cells[0][column].offsetLeft - cells[0][0].offsetLeft;
+}
+
 on("grid", () => {
   const focus = table.contains(document.activeElement);
   setClock();
@@ -76,7 +81,8 @@ on("grid", () => {
   checkSoon();
   loadSuggestions();
 });
-on("draft", () => (paint(), summarize(), checkSoon()));
+on("typing", () => (paintTotals(), inspect()));
+on("draft", () => (say(), paint(), summarize(), checkSoon()));
 on("verdicts", () => (paint(), summarize()));
 on("suggestions", () => (paint(), inspect()));
 on("selection", inspect);
@@ -90,14 +96,17 @@ document.addEventListener("keydown", (event) => {
   const wanted = event.key === "Enter" && (event.ctrlKey || event.metaKey) && sheet.grid.may_nominate;
   if (wanted && !desk.querySelector("dialog[open]")) event.preventDefault(), review();
 });
-byId("skip").onclick = focusGrid;
+byId("skip").onclick = () => (desk.querySelector(".desk-tools").scrollIntoView(), focusGrid());
+table.addEventListener("focusin", () => desk.classList.add("entered"));
 byId("file")?.addEventListener("change", async ({ target }) => {
   if (target.files[0]) await upload(target.files[0]);
   target.value = "";
 });
-byId("choice").open = !matchMedia("(max-width: 56rem)").matches;
+const narrow = matchMedia("(max-width: 56rem)").matches;
+byId("choice").open = !narrow;
 
 open();
+if (narrow && cells.length) scrollToDay(selection.active.column);
 listen();
 if (sheet.pending) showTrouble(new Trouble("unanswered"), send);
 else if (sheet.draft.size) say(`Your draft is back: ${count(sheet.draft.size, "change")} not yet submitted.`);

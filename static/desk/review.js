@@ -2,7 +2,7 @@
 import { addresses, button, byId, callout, fill, make, say } from "./dom.js";
 import { addDays, count, dayRange, readDk, shown } from "./figures.js";
 import { focusGrid, goTo, stopEditing } from "./selection.js";
-import { ask, attempt, check, gridFor, nominationOf, refresh, unlessRefused } from "./server.js";
+import { ask, attempt, check, confirmUser, nominationOf, refresh, unlessRefused } from "./server.js";
 import { accepted, cellAt, drop, edit, figuresOf, keyOf, save, sheet, verdictOn } from "./sheet.js";
 import { canOverride, isConflict, isSlip, keepMine, remedies } from "./verdicts.js";
 
@@ -120,7 +120,7 @@ export async function send() {
   const { key, body, cells } = sheet.pending;
   let answer;
   const post = async () => {
-    await gridFor("limit=1"); // makes sure of who is signed in
+    await confirmUser();
     answer = await ask(addresses.batch, body, { "Idempotency-Key": key });
     sheet.pending = null;
     save();

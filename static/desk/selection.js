@@ -1,7 +1,7 @@
 // The cell in focus, the range selected from it, and the editor that opens in it.
 import { byId, make } from "./dom.js";
 import { plain } from "./figures.js";
-import { announce, edit, keyOf, save, sheet, valueAt } from "./sheet.js";
+import { announce, edit, keyOf, setTyping, sheet, valueAt } from "./sheet.js";
 import { cells, dayAt, nameOf, rowAt, table } from "./table.js";
 
 export const selection = { active: { row: 0, column: 0 }, corner: { row: 0, column: 0 } };
@@ -74,11 +74,11 @@ export function startEditing(typed) {
   const input = make("input", { value: typed ?? before, inputMode: "decimal", enterKeyHint: "next", autocomplete: "off", ariaLabel: `${nameOf(agreement, day)}, dk` });
   const entry = () => ({ agreement, day, text: input.value.trim(), seen });
   editor = { input, entry, before, replacing: typed !== undefined };
-  input.oninput = () => save(entry());
+  input.oninput = () => setTyping(entry());
   input.onblur = () => document.hasFocus() && stopEditing({ focus: false });
   activeCell().append(input);
   input.focus({ preventScroll: true });
-  editor.replacing ? save(entry()) : input.select();
+  editor.replacing ? setTyping(entry()) : input.select();
 }
 
 export function stopEditing({ keep = true, focus = true } = {}) {
@@ -88,5 +88,5 @@ export function stopEditing({ keep = true, focus = true } = {}) {
   if (focus) input.parentNode.focus({ preventScroll: true });
   input.remove();
   if (keep && entry().text !== before) edit([entry()]);
-  save();
+  setTyping(null);
 }

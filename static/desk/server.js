@@ -75,9 +75,15 @@ export function showTrouble(trouble, again) {
   place.scrollIntoView({ block: "nearest" });
 }
 
+let wasAway = true;
+addEventListener("blur", () => (wasAway = true));
+
+/** Someone else can have signed in only in another window. Otherwise no time is spent on asking. */
+export const confirmUser = () => wasAway && gridFor("limit=1");
+
 export async function gridFor(query) {
   const grid = unlessRefused(await ask(`${addresses.grid}?${query}`));
-  if (grid.user === sheet.grid.user) return grid;
+  if (grid.user === sheet.grid.user) return (wasAway = !document.hasFocus()), grid;
   location.reload(); // someone else has signed in here, and must not send this draft as theirs
   throw new Trouble("signed-out");
 }

@@ -8,6 +8,7 @@ export const sheet = {
   draft: new Map(), // by key: {agreement, day, text, part, seen}
   verdicts: new Map(), // by key: the server's {code, message} on an entry
   suggestions: new Map(), // by key: {tenths, part, reason}. `tenths` is null where too little is known
+  typing: null, // the entry in the editor, which is not in the draft yet
   pending: null, // a submission that got no answer
 };
 export const changes = new EventTarget();
@@ -97,9 +98,14 @@ export function accepted(keys) {
   apply(new Map(keys.map((key) => [key, undefined])));
 }
 
-/** `typing` is an entry still in the editor. */
-export function save(typing) {
-  const entries = [...sheet.draft.values(), ...(typing?.text ? [typing] : [])];
+export function setTyping(entry) {
+  sheet.typing = entry;
+  save();
+  announce("typing");
+}
+
+export function save() {
+  const entries = [...sheet.draft.values(), ...(sheet.typing?.text ? [sheet.typing] : [])];
   try {
     if (entries.length || sheet.pending) localStorage.setItem(storageKey(), JSON.stringify({ entries, pending: sheet.pending }));
     else localStorage.removeItem(storageKey());

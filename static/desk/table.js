@@ -1,11 +1,12 @@
 // Draws the grid. Every mark is a word or a pattern as well as a colour.
 import { byId, fill, make, unseen } from "./dom.js";
 import { count, dk, isWeekend, monthDay, shortDay, shown, tenthsOf, weekday } from "./figures.js";
-import { keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
+import { figuresOf, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
 import { isSlip, labelOf } from "./verdicts.js";
 
 export const table = byId("grid");
 export let cells = []; // [row][day], each a <td> with its `place`
+export let totals = new Map(); // by receipt point, one for each day
 let layout = "";
 
 const small = (...words) => make("small", {}, ...words);
@@ -68,7 +69,7 @@ export function draw() {
   }
   const facts = [["Last use", "dk"], ["Maximum", "dk a day"], ["Imbalance", "dk, month to date"]];
   const headings = facts.map(([name, unit]) => make("th", { scope: "col", className: "fact" }, name, " ", small(unit)));
-  fill(table.tHead, make("tr", {}, make("th", { scope: "col" }, "Delivery point ", small(count(results.length, "point"))), headings, days.map(dayHeading)));
+  fill(table.tHead, make("tr", {}, make("th", { scope: "col" }, "Point ", small(count(results.length, "point"))), headings, days.map(dayHeading)));
   paint();
   return anew;
 }
@@ -129,17 +130,19 @@ export function paint() {
   paintTotals();
 }
 
-function paintTotals() {
+export function paintTotals() {
   const { days, results } = sheet.grid;
   const [byPoint, all] = [new Map(), days.map(() => null)];
   for (const row of results) {
     row.days.forEach((cell, column) => {
       if (!cell) return;
       if (!byPoint.has(cell.receipt_point)) byPoint.set(cell.receipt_point, days.map(() => null));
-      const { tenths } = valueAt(row.agreement, dayAt(column));
+      const typed = sheet.typing?.agreement === row.agreement && sheet.typing.day === dayAt(column);
+      const tenths = (typed ? figuresOf(sheet.typing).tenths : null) ?? valueAt(row.agreement, dayAt(column)).tenths;
       if (tenths !== null) for (const sums of [byPoint.get(cell.receipt_point), all]) sums[column] += tenths;
     });
   }
+  totals = byPoint;
   const scope = "paged" in table.dataset ? "Total on this page" : "Total";
   const lines = [...byPoint].sort(([a], [b]) => `${a}`.localeCompare(b)).concat(byPoint.size > 1 ? [["All points", all]] : []);
   const line = ([name, sums]) =>

@@ -144,7 +144,9 @@ def test_one_action_takes_the_suggestions_within_a_curtailments_cap(desk, page):
 def test_it_edits_like_a_spreadsheet(desk, page, assert_accessible):
     points = desk(3)
     enter_grid(page)
-    press(page, "110", "Tab", "120", "Enter", "1,5", "ArrowDown", "99", "Escape")
+    press(page, "110")
+    expect(page.locator("#desk-cell")).to_contain_text("Pierre total: 110.0 dk")
+    press(page, "Tab", "120", "Enter", "1,5", "ArrowDown", "99", "Escape")
     assert [figures(page, row)[:2] for row in range(3)] == [
         ["110.0", "120.0"],
         ["1,5", "—"],

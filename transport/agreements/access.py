@@ -12,7 +12,7 @@ from transport.agreements.models import Agreement, Appointment, Terms
 from transport.agreements.queries import Dated, terms_by_agreement
 from transport.gas_day import ALL_DAYS, DAY, EARLIEST_DAY, Span
 from transport.refusals import NotFound
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 Row = TypeVar("Row", bound=Model)
 
@@ -78,9 +78,9 @@ def visible_spans(
         own = visible_agreements(actor).filter(pk__in=agreement_ids)
         return {pk: [ALL_DAYS] for pk in own.values_list("pk", flat=True)}
     found = defaultdict(list)
-    for appointment in _appointments(actor).filter(agreement__in=agreement_ids):
-        first = EARLIEST_DAY if use_history and appointment.shares_history else appointment.start
-        found[appointment.agreement_id].append(Span.of(first, appointment.end))
+    appointments = _appointments(actor).filter(among("agreement", agreement_ids))
+    for pk, start, end, shared in appointments.values_list("agreement", "start", "end", "shares_history"):
+        found[pk].append(Span.of(EARLIEST_DAY if use_history and shared else start, end))
     return {pk: _joined(spans) for pk, spans in found.items()}
 
 
