@@ -34,11 +34,9 @@ export function select(active, corner = active, { focus = true } = {}) {
   marked = cells.slice(top, bottom + 1).flatMap((own) => own.slice(left, right + 1));
   for (const td of marked) td.ariaSelected = "true";
   activeCell().tabIndex = 0;
-  if (focus) {
-    activeCell().focus({ preventScroll: true });
-    reveal(focus === "corner" ? cells[selection.corner.row][selection.corner.column] : activeCell());
-  }
-  announce("selection");
+  if (focus) activeCell().focus({ preventScroll: true });
+  announce("selection"); // first, since the line under the grid may grow
+  if (focus) reveal(focus === "corner" ? cells[selection.corner.row][selection.corner.column] : activeCell());
 }
 
 export const focusGrid = () => select(selection.active, selection.corner);
