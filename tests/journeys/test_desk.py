@@ -129,7 +129,8 @@ def test_one_action_takes_the_suggestions_within_a_curtailments_cap(desk, page):
     page.reload()
     enter_grid(page)
     expect(page.locator("td:focus")).to_contain_text(
-        "Try 131.0 Forecast 117 dk (rough: only 13 days read), plus 14 dk toward 238 dk used more than delivered."
+        "Try 131.0 Forecast 117 dk (rough: only 13 days read), "
+        "plus 14 dk toward 238 dk used more than delivered."
     )
     expect(page.locator("td.cell").last).to_contain_text("Cap 40.0 Try 40.0")
     press(page, "ArrowRight", "90", "Enter")
