@@ -81,6 +81,7 @@ class Table(Block):
     _: KW_ONLY
     empty: str = "Nothing yet."
     row_url: Callable[[Any], str | None] | None = None
+    stacked: bool = False  # on a phone, each row is a list of its labelled cells
     total: Sequence[Any] = ()  # the cells of a last row, already formatted
     sorting: Mapping[str, tuple[str, str]] | None = None  # by heading: its address and its aria-sort
 
@@ -89,9 +90,10 @@ class Table(Block):
     def context(self) -> dict[str, Any]:
         columns = [column for column in self.columns if column.page]
         sorting = self.sorting or {}
+        lines = (zip(columns, self._cells(columns, row), strict=True) for row in self.rows)
         return {
             "headings": [(column, *sorting.get(column.heading, ("", ""))) for column in columns],
-            "lines": [self._cells(columns, row) for row in self.rows],
+            "lines": [[(column, *cell) for column, cell in line] for line in lines],
             "total": list(zip((column.css for column in columns), self.total, strict=False)),
         }
 

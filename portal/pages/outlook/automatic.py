@@ -9,7 +9,6 @@ from django.urls import reverse
 
 from portal.pages.kit import (
     ActionView,
-    AgreementPage,
     Block,
     Button,
     Card,
@@ -20,6 +19,7 @@ from portal.pages.kit import (
     ListPage,
     Text,
 )
+from portal.pages.outlook.base import TransportationPage
 from portal.templatetags.figures import dk, when
 from transport.actors import CLIENTS, EVERYONE, Actor
 from transport.agreements.access import get_agreement
@@ -67,7 +67,7 @@ class LimitsForm(forms.Form):
     most_dk = DkField(label="Most a day", help_text="A suggestion outside your limits is held to them.")
 
 
-class SwitchOn(AgreementPage, FormPage):
+class SwitchOn(TransportationPage, FormPage):
     roles = CLIENTS
     changes = True
     form_class = LimitsForm
@@ -85,7 +85,7 @@ class SwitchOn(AgreementPage, FormPage):
         return start_automatic(self.actor, self.at, self.agreement.number, **data)
 
     def get_success_url(self, result: Any) -> str:
-        return reverse("outlook:agreement", args=[self.agreement.pk])
+        return self.url("agreement")
 
 
 class SwitchOff(ActionView):

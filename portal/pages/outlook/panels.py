@@ -24,8 +24,7 @@ def month_ahead(actor: Actor, at: datetime) -> list[Block]:
             Button("Suggestions", outlook_url(agreements[0])),
             Button("What if…", reverse("outlook:what-if", args=[pk])),
         ]
-        body = [parts.tiles(outlook), parts.gauge(outlook.expected)]
-        return [Card("The month ahead", body, buttons, parts.assumptions(outlook.expected))]
+        return [Card("The month ahead", parts.tiles(outlook), buttons, parts.assumptions(outlook.expected))]
     rows = [agreement for agreement in agreements if agreement.pk in found]
     rows.sort(key=lambda agreement: -found[agreement.pk].expected.projected.position.tier)
     columns = [Column("Agreement", "number"), *OUTLOOK_COLUMNS]

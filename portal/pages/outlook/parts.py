@@ -38,13 +38,15 @@ def tiles(outlook: Outlook) -> Stats:
     priced = (
         f"At {price(bill.cash_out_price.price)} a dk, the latest price known" if bill.cash_out_price else ""
     )
+    spread = outlook.expected.projected.spread
     unknown = "No price is known yet"
     return Stats(
         [
             Stat(
                 "Imbalance at month end",
                 dk(abs(position.imbalance)),
-                direction(position.imbalance).capitalize(),
+                direction(position.imbalance).capitalize()
+                + (f", give or take {dk(spread)}" if spread else ""),
                 unit="dk",
                 tone=tone_of(position),
             ),
@@ -74,7 +76,7 @@ def gauge(expected: Expected) -> Gauge:
 def assumptions(expected: Expected) -> str:
     text = "If use follows the forecast and nominations stay as they are."
     if count := len(expected.projected.assumed):
-        days = "The 1 day" if count == 1 else f"The {count} days"
+        days = "The one day" if count == 1 else f"The {count} days"
         text += f" {days} with no nomination yet {'is' if count == 1 else 'are'} taken to balance."
     return text if expected.whole_month else f"{text} It covers only the days that you serve."
 

@@ -10,7 +10,6 @@ from django.urls import reverse
 from billing.outlook.ahead import Outlook, expectations, outlooks, priced
 from billing.outlook.hindsight import Hindsight, hindsight
 from portal.pages.kit import (
-    AgreementPage,
     Badge,
     Block,
     Button,
@@ -26,6 +25,7 @@ from portal.pages.kit import (
 )
 from portal.pages.outlook import parts
 from portal.pages.outlook.automatic import mandate_card
+from portal.pages.outlook.base import TransportationPage
 from portal.pages.statements.days import leaning
 from portal.templatetags.figures import dk, dollars, gas_day, month, percent
 from transport.actors import EVERYONE, Actor
@@ -33,32 +33,13 @@ from transport.agreements.access import visible_agreements, visible_spans
 from transport.agreements.models import Agreement
 from transport.gas_day import CENTRAL, DAY, Span, month_of, month_span, months_in, parse_month
 from transport.nominations.queries import timetables
-from transport.refusals import NotFound
 from transport.suggestions.gathering import correction_bounds
 from transport.suggestions.prospects import Prospect, prospects
-from transport.suggestions.queries import advise, open_days
+from transport.suggestions.queries import Advice, advise, open_days
 from transport.suggestions.wording import doubt
-from transport.tariffs.queries import tariff_book
 
 DAYS_SHOWN = 7
 MONTHS_SHOWN = 3  # each is replayed day by day
-
-
-class TransportationPage(AgreementPage):
-    def load(self) -> None:
-        super().load()
-        self.clock = tariff_book().clock(self.agreement.tariff_id)
-        if not tariff_book().nearest(self.agreement.tariff_id, self.agreement.start).is_transportation:
-            raise NotFound
-
-    def get_tabs(self) -> Sequence[Any]:
-        tabs = super().get_tabs()
-        for tab in tabs:
-            tab.current = tab.url == self.url("agreement")
-        return tabs
-
-    def url(self, name: str, **query: str) -> str:
-        return reverse(f"outlook:{name}", args=[self.agreement.pk], query=query)
 
 
 class MonthAhead(TransportationPage):
@@ -82,9 +63,8 @@ class MonthAhead(TransportationPage):
         if supplied := parts.supplied_dk(outlook.bill):
             text = "It is billed apart from the imbalance. A day with nothing delivered is the usual cause."
             blocks.append(Callout(f"{dk(supplied)} dk would be the utility's gas", text, "warn"))
-        gauge = Card(
-            f"How {expected.month:%B} will end", parts.gauge(expected), note=parts.assumptions(expected)
-        )
+        title = f"Now, and at the end of {expected.month:%B}"
+        gauge = Card(title, parts.gauge(expected), note=parts.assumptions(expected))
         return [*blocks, Row([gauge, Card("Day by day", parts.chart(expected), note="Less any firm gas.")])]
 
     def _suggestions(self, prospect: Prospect) -> Card:
@@ -95,12 +75,26 @@ class MonthAhead(TransportationPage):
             Column("Gas day", "suggestion.gas_day", gas_day),
             Column("Nominated", lambda row: nominated[row.suggestion.gas_day], dk),
             Column("Suggested", "suggestion.dk", dk),
+            Column("Correction", _correction, unit="dk", numeric=True),
             Column("Why", "reason"),
         ]
-        table = Table("Suggested nominations", columns, rows, empty="No coming gas day is open for you.")
-        nominate = Button("Nominate", reverse("nominations:new", query={"agreement": self.agreement.number}))
-        note = "Each takes it that those before it are nominated."
+        empty = "No coming gas day is open for you."
+        table = Table("Suggested nominations", columns, rows, empty=empty, stacked=True)
+        nominate = Button(
+            "Take them in the grid", reverse("desk:grid", query={"search": self.agreement.number})
+        )
+        note = (
+            "Each includes its correction, which is gas scheduled to clear the imbalance, and takes it that "
+            "those before it are nominated."
+        )
         return Card("Suggested nominations", table, [nominate] if rows else [], note)
+
+
+def _correction(advice: Advice) -> str | None:
+    if advice.suggestion.dk is None:
+        return None
+    change = advice.suggestion.correction_dk
+    return f"{'+' if change > 0 else ''}{dk(change)}"
 
 
 def _why_none(prospect: Prospect) -> str:
@@ -133,7 +127,7 @@ class PastMonths(TransportationPage):
             Column("Difference", _verdict),
         ]
         empty = "No month that you served in full has ended yet."
-        table = Table("Past months", columns, [row for row in rows if row], empty=empty)
+        table = Table("Past months", columns, [row for row in rows if row], empty=empty, stacked=True)
         turns = [
             ("Later", months[: len(months) - len(older)][-MONTHS_SHOWN:]),
             ("Earlier", older[MONTHS_SHOWN:]),
@@ -171,9 +165,9 @@ def _verdict(row: Hindsight) -> Badge:
 
 
 OUTLOOK_COLUMNS = [
+    Column("Tier", lambda row: parts.tier_badge(row.outlook.bill.position) if row.outlook else "No forecast"),
     Column("Imbalance at month end", "outlook.bill.position.imbalance", leaning, unit="dk", numeric=True),
     Column("Give or take", "outlook.expected.projected.spread", dk),
-    Column("Tier", lambda row: parts.tier_badge(row.outlook.bill.position) if row.outlook else "No forecast"),
     Column("Estimated cash-out", "outlook.bill.cash_out", parts.charge_or_credit, numeric=True),
     Column("Estimated cost of the tiers", "outlook.bill.tier_cost", dollars),
 ]
@@ -200,7 +194,7 @@ class AllAhead(ListPage):
     lead = "Where each imbalance will end if use follows the forecast and nominations stay as they are."
     empty = "No transportation agreement is in service this month."
     search = ["number", "customer__name"]
-    columns = [Column("Agreement", "number"), Column("Customer", "customer.name"), *OUTLOOK_COLUMNS]
+    columns = [Column("Agreement", "number"), *OUTLOOK_COLUMNS, Column("Customer", "customer.name")]
 
     def get_rows(self) -> QuerySet[Agreement]:
         return balanced_this_month(self.actor, self.at)

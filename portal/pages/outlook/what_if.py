@@ -9,15 +9,25 @@ from billing.charges.bill import Bill
 from billing.outlook.ahead import MOST_PERCENT, Scenario, outlooks, what_if
 from portal.pages.kit import Block, Card, Column, DkField, Empty, FormPage, PriceField, Table
 from portal.pages.outlook import parts
-from portal.pages.outlook.views import TransportationPage
+from portal.pages.outlook.base import TransportationPage
 from portal.pages.statements.days import leaning
 from portal.templatetags.figures import dk, dollars, gas_day, percent, price
 
 CASH_OUT_CHARGES = ("undertake", "overtake", "balancing", "daily-undertake", "daily-overtake")
+FIGURES = [
+    Column("Case", "name"),
+    Column("Imbalance", "bill.position.imbalance", leaning, unit="dk", numeric=True),
+    Column("Share of the month", "bill.position.percent", percent),
+    Column("Tier", lambda row: parts.tier_badge(row["bill"].position)),
+    Column("Price a dk", "bill.cash_out_price.price", price),
+    Column("Cash-out", lambda row: _cash_out(row["bill"]), numeric=True),
+    Column("Cost of the tiers", "bill.tier_cost", dollars),
+    Column("The utility's gas", lambda row: parts.supplied_dk(row["bill"]), dk),
+]
 
 
 class ScenarioForm(forms.Form):
-    take_suggestions = forms.BooleanField(label="Nominate the suggestions on every open day", required=False)
+    take_suggestions = forms.BooleanField(label="Suppose that every suggestion is taken", required=False)
     use_percent = forms.DecimalField(
         label="Use, in percent of the forecast",
         min_value=0,
@@ -76,17 +86,15 @@ class WhatIf(TransportationPage, FormPage):
         if self.outlook is None:
             return [Card("What if", Empty("A what-if needs a day of service this month, and a recent read."))]
         bills = [("As things stand", self.outlook.bill), *([("What if", self.result)] if self.result else [])]
-        figures = [_figures(bill) for _, bill in bills]
-        rows = [{"name": name, **{str(n): it[name] for n, it in enumerate(figures)}} for name in figures[0]]
-        columns = [Column(label, str(n), numeric=True) for n, (label, _) in enumerate(bills)]
-        body: list[Block] = [Table("The month's end", [Column("Figure", "name"), *columns], rows)]
+        rows = [{"name": name, "bill": bill} for name, bill in bills]
+        body: list[Block] = [Table("The month's end", FIGURES, rows, stacked=True)]
         if lines := [line for line in bills[-1][1].lines if line.charge in CASH_OUT_CHARGES]:
             columns = [
                 Column("Line", "label"),
                 Column("Amount", "amount", dollars),
                 Column("Working", "working"),
             ]
-            body.append(Table("How the cash-out is worked out", columns, lines))
+            body.append(Table("How the cash-out is worked out", columns, lines, stacked=True))
         note = "Estimates, priced as the statement will be."
         return [Card(f"The end of {self.outlook.expected.month:%B}", body, note=note)]
 
@@ -98,14 +106,5 @@ def _cell(form: forms.Form, name: str, day: date, usual: Decimal | None) -> form
     return form[f"{name}-{day}"]
 
 
-def _figures(bill: Bill) -> dict[str, Any]:
-    position = bill.position
-    return {
-        "Imbalance (dk)": leaning(position.imbalance if position else None),
-        "Share of the month": percent(position.percent if position else None),
-        "Tier": parts.tier_badge(position),
-        "Price a dk": price(bill.cash_out_price.price if bill.cash_out_price else None),
-        "Cash-out": "Give a price" if bill.cash_out is None else parts.charge_or_credit(bill.cash_out),
-        "Cost of the tiers": dollars(bill.tier_cost),
-        "The utility's gas (dk)": dk(parts.supplied_dk(bill)),
-    }
+def _cash_out(bill: Bill) -> str:
+    return "Give a price" if bill.cash_out is None else parts.charge_or_credit(bill.cash_out)
