@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 from billing.charges.wording import dollars, imbalance_text
 from billing.outlook.ahead import Expected, Outlook, outlooks, priced
 from billing.outlook.models import TierAlert
 from transport.actors import Actor, Role
+from transport.agreements.models import Appointment
 from transport.agreements.queries import appointments_by_agreement
-from transport.gas_day import month_span
+from transport.gas_day import EARLIEST_DAY, Span, month_span
 from transport.nominations.rules import enclosing
 from transport.notices.operations import Message, notify
+from transport.suggestions.prospects import oldest_reads
 
 
 def alert_of_crossings(at: datetime, expected: Mapping[int, Expected]) -> None:
@@ -36,8 +38,15 @@ def alert_of_crossings(at: datetime, expected: Mapping[int, Expected]) -> None:
     )
     found = priced({pk: beyond[pk] for pk in fresh})
     messages = [_message(it, it.expected.prospect.point.agreement.customer_id) for it in found.values()]
-    # Each marketer is told what its own days and its own sight of the history come to.
-    for (organization, role), ids in _marketers({pk: beyond[pk] for pk in fresh}).items():
+    # A marketer with only some of the days, or of the history, is told what those come to.
+    oldest, in_part = oldest_reads(found), defaultdict(set)
+    for row in _still_nominating(found):
+        outlook = found[row.agreement_id]
+        if _sees_all(row, outlook.expected, oldest.get(row.agreement_id, EARLIEST_DAY)):
+            messages.append(_message(outlook, row.organization_id))
+        else:
+            in_part[row.organization_id, Role(row.role)].add(row.agreement_id)
+    for (organization, role), ids in in_part.items():
         seen = outlooks(Actor(role, "", "task", organization_id=organization), at, ids).values()
         messages += [_message(it, organization) for it in seen if it.expected.projected.position.tier > 1]
     notify(at, messages)
@@ -47,15 +56,22 @@ def _is_sure(expected: Expected) -> bool:
     return expected.prospect.forecast is not None and not expected.prospect.forecast.rough
 
 
-def _marketers(expected: Mapping[int, Expected]) -> dict[tuple[int, Role], set[int]]:
-    """Those that still have days to nominate."""
-    found = defaultdict(set)
-    months = enclosing(month_span(it.month) for it in expected.values())
-    for pk, appointments in appointments_by_agreement(expected, months).items():
-        for row in appointments:
-            if row.span.last >= expected[pk].prospect.today:
-                found[row.organization_id, Role(row.role)].add(pk)
-    return found
+def _still_nominating(found: Mapping[int, Outlook]) -> list[Appointment]:
+    if not found:
+        return []
+    months = enclosing(month_span(it.expected.month) for it in found.values())
+    return [
+        row
+        for pk, rows in appointments_by_agreement(found, months).items()
+        for row in rows
+        if row.span.last >= found[pk].expected.prospect.today
+    ]
+
+
+def _sees_all(appointment: Appointment, expected: Expected, oldest_read: date) -> bool:
+    days = expected.projected.days
+    knows_history = appointment.shares_history or appointment.start <= oldest_read
+    return knows_history and appointment.span.covers(Span(days[0].day, days[-1].day))
 
 
 def _message(outlook: Outlook, organization_id: int) -> Message:

@@ -58,6 +58,13 @@ def kept_forecasts(agreement_ids: Collection[int]) -> dict[int, tuple[datetime, 
     return {row.agreement_id: (row.made_at, _adapter().validate_json(row.forecast)) for row in rows}
 
 
+def oldest_reads(agreement_ids: Collection[int]) -> dict[int, date]:
+    """How far back each kept forecast looked."""
+    return dict(
+        KeptForecast.objects.filter(agreement__in=agreement_ids).values_list("agreement", "oldest_read")
+    )
+
+
 def _prospects(at: datetime, clock: GasClock, points: Sequence[Point], keep: bool) -> dict[int, Prospect]:
     today = clock.day_of(at)
     ended, wanted = today - DAY, reach(today)
