@@ -46,7 +46,7 @@ class Column:
     required: bool = True
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each value with its other spellings
     option: str | None = None  # the field of `Options` that stands in when the file lacks the column
-    unit: str | None = None  # "dk": a header that names another unit is refused
+    unit: str | None = None  # "dk" or "°F": a header that names another unit is refused
     blank: Any = DEFAULT
     skip_blank: bool = False  # publishers list dates that have no value: leave that row out, with a note
 

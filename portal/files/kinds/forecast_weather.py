@@ -1,4 +1,5 @@
-from portal.files.kit import Column, Kind, Layout, Type
+from portal.files.kinds.weather import HIGH_AND_LOW
+from portal.files.kit import Kind, Layout
 from transport.suggestions.weather import ForecastWeatherRow, record_forecast_weather
 from transport.weather.operations import KEEPERS
 
@@ -12,12 +13,7 @@ KIND = Kind(
         Layout(
             ForecastWeatherRow,
             [
-                Column(
-                    "community", help="As on the agreements.", aliases=["town", "city", "name", "station"]
-                ),
-                Column("date", Type.DAY, help="The calendar day."),
-                Column("high", Type.NUMBER, help="In °F.", aliases=["tmax", "max", "maximum", "max temp"]),
-                Column("low", Type.NUMBER, help="In °F.", aliases=["tmin", "min", "minimum", "min temp"]),
+                *HIGH_AND_LOW,
             ],
             examples=[["Pierre", "2025-01-16", "12", "-9"]],
         )

@@ -14,6 +14,7 @@ from portal.files.reader.findings import quoted
 from portal.files.reader.headers import key
 from portal.files.reader.names import SMALL_NUMBERS
 from portal.files.reader.numbers import COMMA, POINT, Ambiguous
+from portal.files.reader.temperatures import FAHRENHEIT, IN_CELSIUS, in_celsius, without_degrees
 from transport.gas_day import CENTRAL, month_of
 
 FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True)
@@ -54,7 +55,13 @@ def parser(column: Column, habits: Habits, units: dict[str, str]) -> Callable[[s
     choices = {key(other): value for value, others in column.choices.items() for other in (*others, value)}
 
     def number(text: str) -> Decimal:
+        if column.unit == FAHRENHEIT:
+            if in_celsius(text):
+                raise ValueError(f"{quoted(text)} {IN_CELSIUS}")
+            text = without_degrees(text)
         value, unit = numbers.parse_number(text, mark, lone)
+        if unit and column.unit == FAHRENHEIT:
+            raise ValueError(f"{quoted(text)} is not a temperature.")
         if unit:
             units[text] = unit
         return value

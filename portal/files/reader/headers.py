@@ -12,6 +12,7 @@ from portal.files.options import Options
 from portal.files.reader import limits
 from portal.files.reader.findings import quoted
 from portal.files.reader.names import DOLLARS, MEASURES, USUAL_NAMES
+from portal.files.reader.temperatures import in_celsius
 from portal.files.reader.units import ANY_UNIT, ENERGY, OURS, unit_spelled, unit_within, words
 
 BRACKETS = re.compile(r"[(\[（][^)\]）]*[)\]）]?")
@@ -22,7 +23,7 @@ NOT_A_MEASURE = re.compile(
 )
 ZONE = re.compile(r"\b(utc|gmt|[ecmp][sdp]?t|cct)\b( ?[-+][0-9:]{1,5})?", re.I)
 UNDER_HEADER = re.compile(
-    r"-+|[(\[].*[)\]]|.*(\$|%|°|yy|hh:mm).*|ts|rn|smp|tot|avg|usd|psi[ag]?|deg ?f|btu/s?cf|date|text", re.I
+    r"-+|[(\[].*[)\]]|.*(\$|%|°|yy|hh:mm).*|ts|rn|smp|tot|avg|usd|psi[ag]?|deg ?[fc]|btu/s?cf|date|text", re.I
 )
 ENDING = re.compile(
     r"\b((hour|hr|interval|period|time|timestamp) (end|ending)|end of (hour|interval|period))\b"
@@ -157,7 +158,7 @@ def _match(
     first_data = index + 1
     while first_data < min(len(rows), index + 3) and _is_units_row(rows[first_data]):
         for place, cell in enumerate(rows[first_data][: len(texts)]):
-            if texts[place] and unit_within(cell):
+            if texts[place] and (unit_within(cell) or in_celsius(cell)):
                 texts[place] += f" ({cell.strip(' ()[]')})"
         first_data += 1
     headings = [heading(text) for text in texts]

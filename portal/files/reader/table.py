@@ -15,6 +15,7 @@ from portal.files.reader.findings import Finding, Unreadable, listed, quoted, ro
 from portal.files.reader.grid import Sheet
 from portal.files.reader.headers import Header, heading, key, rank
 from portal.files.reader.names import PER_DK, USUAL_NAMES
+from portal.files.reader.temperatures import FAHRENHEIT, IN_CELSIUS, in_celsius
 from portal.files.reader.units import unit_spelled, words
 
 Cells = dict[str, list[str]]
@@ -254,15 +255,20 @@ def _option_for(column: Column, error: ValueError) -> str | None:
 
 
 def _check_unit(table: Table, column: Column, rows: list[list[str]]) -> None:
-    """A figure that must be in dk, or in dollars a dk, is refused where the file names another unit."""
+    """A figure that must be in dk, dollars a dk or °F is refused where the file names another unit."""
     header = table.header
     if column.name not in header.places or not (column.unit or column.name in PER_DK):
         return
     title = table.title(column.name)
-    named = {header.of(column.name).unit}
+    said = {header.of(column.name).text}
     for place, head in enumerate(header.headings):
         if head.key in ("unit", *map(key, USUAL_NAMES["unit"])):
-            named |= {heading(text[:300]).unit for text in {row[place] for row in rows}}
+            said |= {row[place] for row in rows}
+    if column.unit == FAHRENHEIT:
+        if any(map(in_celsius, said)):
+            raise Unreadable(f"This column {IN_CELSIUS}", column=title)
+        return
+    named = {header.of(column.name).unit, *(heading(text[:300]).unit for text in said)}
     other = sorted(unit for unit in named if unit and unit != "dk")
     if other and column.name not in PER_DK:
         raise Unreadable(f"This column is in {other[0]}, and must be in dk. Convert it.", column=title)

@@ -132,9 +132,10 @@ def test_no_alert_goes_inside_the_band():
 
 
 def test_an_agents_alert_holds_only_its_own_days(short):
-    make_appointment(short, "New Agent", start="2025-03-08")
+    make_appointment(short, "Old Shipper", "shipper")
+    make_appointment(short, "New Agent", start="2025-03-08", shares_history=True)
     run_round(MORNING)
-    assert [it.data["imbalance_dk"] for it in alerts()] == ["-3100.0", "-2400.0"]
+    assert [it.data["imbalance_dk"] for it in alerts()] == ["-3100.0", "-3100.0", "-2400.0"]
 
 
 def test_the_nights_round_waits_for_settlement(short):
