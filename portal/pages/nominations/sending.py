@@ -161,7 +161,10 @@ class Receipt(ListPage):
         return str(self.submission)
 
     def get_actions(self) -> list[Link]:
-        return [Button("Nominate again", reverse("nominations:new"))]
+        return [
+            Button("Nominate again", reverse("nominations:new")),
+            Button("Open the grid", reverse("desk:grid")),
+        ]
 
     def get_blocks(self) -> list[Block]:
         first = self.rows[0]
@@ -254,3 +257,6 @@ class Missing(ListPage):
 
     def get_rows(self) -> Rows:
         return missing_nominations(self.actor, self.at, overdue=True)
+
+    def get_actions(self) -> list[Link]:
+        return [Button("Fill them in the grid", f"{reverse('desk:grid')}?gaps=true", primary=True)]
