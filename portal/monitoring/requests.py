@@ -1,6 +1,8 @@
 """A log line and a timing for each request."""
 
 import logging
+import os
+import shutil
 import time
 from http import HTTPMethod
 
@@ -19,6 +21,13 @@ SECONDS = Histogram(
     buckets=[0.025, 0.05, 0.1, 0.2, 0.5, 1, 5, 30],
     registry=THIS_PROCESS,
 )
+LEAST_FREE_BYTES = 1_000_000
+
+
+def _has_room() -> bool:
+    """Under `serve`, timings go to files mapped in memory. On a full disk, a write kills the process."""
+    folder = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
+    return not folder or shutil.disk_usage(folder).free >= LEAST_FREE_BYTES
 
 
 def observe(handle: Handler) -> Handler:
@@ -30,7 +39,8 @@ def observe(handle: Handler) -> Handler:
         seconds = time.perf_counter() - started
         route = request.resolver_match.view_name if request.resolver_match else "none"
         method = request.method if request.method in HTTPMethod.__members__ else "other"
-        SECONDS.labels(route, method, response.status_code).observe(seconds)
+        if _has_room():
+            SECONDS.labels(route, method, response.status_code).observe(seconds)
         fields = {
             "route": route,
             "method": method,

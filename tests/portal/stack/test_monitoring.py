@@ -7,6 +7,7 @@ from django.db import connection
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
+from portal.monitoring import requests
 from portal.monitoring.logs import JsonLines, OutagesInBrief, SlowTasksOnly
 from portal.stack.outages import DATABASE_DOWN, DISK_FULL, explain_outage
 from tests.factories import make_user
@@ -68,3 +69,16 @@ def test_a_full_disk_is_told_from_other_failures():
 @pytest.mark.parametrize(("data", "kept"), [({"runtime": 0.02}, False), ({"runtime": 3}, True), ({}, True)])
 def test_idle_sweeps_stay_out_of_the_log(data, kept):
     assert SlowTasksOnly().filter(logging.makeLogRecord({"data": data})) == kept
+
+
+@pytest.mark.parametrize(("needed", "counted"), [(0, 1), (10**18, 0)])
+def test_no_timing_is_written_to_a_full_disk(client, monkeypatch, tmp_path, needed, counted):
+    def count():
+        labels = {"route": "api:unknown", "method": "GET", "status": "404"}
+        return requests.THIS_PROCESS.get_sample_value("citygate_request_seconds_count", labels) or 0
+
+    monkeypatch.setenv("PROMETHEUS_MULTIPROC_DIR", str(tmp_path))
+    monkeypatch.setattr(requests, "LEAST_FREE_BYTES", needed)
+    before = count()
+    client.get("/api/v1/nothing/")
+    assert count() - before == counted
