@@ -3,14 +3,17 @@
 from datetime import datetime
 from functools import partial
 
+from django.db import OperationalError
+
 from portal.files.kinds import all_kinds
 from portal.files.kit import Kind
 from portal.files.loading import Job, run
 from portal.files.options import Options
 from portal.files.sources import Source
+from portal.stack.outages import DISK_FULL, explain_outage
 from transport.actors import Actor
 from transport.loads import operations
-from transport.loads.models import Load
+from transport.loads.models import Load, Status
 from transport.loads.queries import content_of
 
 MOST_ATTEMPTS = 3
@@ -46,4 +49,11 @@ def run_upload(pk: int) -> None:
         else:
             job = Job(Source(load.name, all_kinds()[load.kind], content_of(load)), load)
             progress = partial(operations.report_progress, load)
-            run(load.user.actor(load.via), load.sent_at, [job], Options(**load.options), progress)
+            try:
+                run(load.user.actor(load.via), load.sent_at, [job], Options(**load.options), progress)
+            except OperationalError as error:
+                if explain_outage(error) != DISK_FULL:
+                    raise
+                load.refresh_from_db()  # its row may still have room for the reason
+                if load.status == Status.RUNNING:
+                    operations.give_up(load, DISK_FULL)

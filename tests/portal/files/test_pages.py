@@ -1,5 +1,6 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.urls import reverse
 
 from portal.files.kinds import all_kinds
@@ -69,6 +70,20 @@ def test_a_load_that_keeps_killing_its_worker_is_given_up(staff):
     Load.objects.update(status="running", attempts=3)
     run_upload(Load.objects.get().pk)
     assert "interrupted" in Load.objects.get(status="refused").problems[0]["message"]
+
+
+def test_a_load_that_fills_the_disk_says_so_and_can_be_tried_again(staff):
+    def fill(execute, sql, params, many, context):
+        if "transport_auditentry" in sql:
+            sql, params = "DO $$ BEGIN RAISE disk_full; END $$", None
+        return execute(sql, params, many, context)
+
+    send(staff, READS)
+    Load.objects.update(status="waiting", dry_run=False)
+    with connection.execute_wrapper(fill):
+        run_upload(Load.objects.get().pk)
+    load = Load.objects.get(status="refused")
+    assert "disk is full" in load.problems[0]["message"] and load.is_open and not load.added
 
 
 def test_only_roles_that_keep_a_kind_may_send_it(staff):
