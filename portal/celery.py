@@ -36,11 +36,13 @@ app.conf.update(
     broker_connection_max_retries=None,
     broker_connection_timeout=2,
     broker_channel_error_retry=True,
-    broker_transport_options={"visibility_timeout": 3600, "socket_connect_timeout": 2, "socket_timeout": 10},
+    # Sweeps replace lost messages, so Redis need not track them. If it did, a worker whose acknowledgements
+    # failed in an outage would count those tasks as running for ever, and take no more.
+    broker_transport_options={"ack_emulation": False, "socket_connect_timeout": 2, "socket_timeout": 10},
     timezone="America/Chicago",
     task_default_queue=WORK_QUEUE,
     task_routes={f"portal.tasks.{area}.*": {"queue": NOTICES_QUEUE} for area in ("notices", "nominations")},
-    task_acks_late=True,
+    task_acks_late=True,  # so that a busy worker holds no task that an idle one could take
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
     worker_cancel_long_running_tasks_on_connection_loss=False,
