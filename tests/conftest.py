@@ -161,7 +161,8 @@ def broker():
 def worker(broker, process_environment):
     """A Celery worker in another process, on both queues. It sees what the test commits, at the real time."""
     command = [sys.executable, "-m", "celery", "--quiet", "--app=portal.celery", "worker"]
-    command += ["--pool=solo", "--queues=work,notices", "--without-mingle", "--without-gossip"]
+    command += ["--pool=solo", "--concurrency=1", "--queues=work,notices"]
+    command += ["--without-mingle", "--without-gossip", "--without-heartbeat"]
     with subprocess.Popen(command, cwd=settings.BASE_DIR, env=process_environment) as process:
         try:
             yield process

@@ -1,3 +1,4 @@
+import time
 from collections import defaultdict
 from datetime import timedelta
 from itertools import pairwise
@@ -8,6 +9,7 @@ import time_machine
 from celery.beat import Scheduler
 from celery.schedules import crontab
 from django.contrib.sessions.models import Session
+from django.db import connection, transaction
 from django.utils import timezone
 
 from portal import celery
@@ -18,13 +20,22 @@ from tests.factories import LONG_AGO, central
 
 
 def test_a_worker_outlives_the_loss_of_its_broker_and_all_it_held(broker, worker):
-    for _ in ("before", "after"):
-        Session.objects.create(session_key="ended", expire_date=LONG_AGO)
+    """The broker dies during a task, and is still down when that task is acknowledged."""
+    waiting = "SELECT FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+    Session.objects.create(session_key="ended", expire_date=LONG_AGO)
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("LOCK TABLE django_session")
         assert nudge(forget_ended_sessions)
-        wait_for(lambda: not Session.objects.exists())
+        wait_for(lambda: cursor.execute(waiting).fetchall())
         broker.stop()
-        assert not nudge(forget_ended_sessions)
-        broker.start()
+    wait_for(lambda: not Session.objects.exists())
+    assert not nudge(forget_ended_sessions)
+    time.sleep(0.3)  # too short a pause would only make the test easier to pass
+    broker.start()
+
+    Session.objects.create(session_key="ended", expire_date=LONG_AGO)
+    assert nudge(forget_ended_sessions)
+    wait_for(lambda: not Session.objects.exists())
 
 
 def test_every_beat_entry_names_a_real_task():
