@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,8 +21,8 @@ from transport.gas_day import CENTRAL
 
 ROOT = Path(__file__).resolve().parents[2]
 # In this order, because those that come later add months that have not happened yet.
-JOBS = ("pages", "exports", "rush", "load", "settle", "workers", "nightly")
-ONLY_AT_THE_LARGEST = ("rush", "workers")
+JOBS = ("queries", "pages", "exports", "rush", "load", "settle", "workers", "nightly")
+ONLY_AT_THE_LARGEST = ("pages", "rush", "workers")
 
 
 def main():
@@ -39,13 +40,17 @@ def main():
         if jobs := [job for job in JOBS if job in given.jobs and job not in left_out]:
             results[size] = measure(built, size, jobs)
     if results:
-        print(report.markdown(results, given.every_page))
+        finished = {size: {job: it for job, it in jobs.items() if it} for size, jobs in results.items()}
+        print(report.markdown(finished, given.every_page))
+        if finished != results:
+            sys.exit("A job failed, so its rows are missing. Its error is above.")
 
 
 def built_home(size, rebuild):
     """Kept until the schema, the made-up utility or the gas day changes."""
     recipe = hashlib.sha256(str(CENTRAL.day_of(datetime.now(UTC))).encode())
-    for path in [*sorted(ROOT.glob("*/migrations/*.py")), Path(__file__).with_name("utility.py")]:
+    builders = [Path(__file__).with_name(f"{name}.py") for name in ("building", "repeating", "utility")]
+    for path in [*sorted(ROOT.glob("*/migrations/*.py")), *builders]:
         recipe.update(path.read_bytes())
     home = make_spare_folder() / f"bench-{size}"
     stamp = home / "recipe"
@@ -67,7 +72,11 @@ def measure(built, size, jobs):
         server.hand_over(server.data)
         os.sync()
         with server.running():
-            return {job: run(folder, size, job) for job in jobs}
+            found = dict.fromkeys(jobs)
+            for job in jobs:
+                with suppress(subprocess.CalledProcessError):  # the other jobs' figures are still wanted
+                    found[job] = run(folder, size, job)
+            return found
 
 
 def run(home, size, job):

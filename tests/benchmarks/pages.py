@@ -7,13 +7,14 @@ from time import perf_counter
 from portal.stack.serving import HOST
 from tests.benchmarks.server import web_server
 from tests.benchmarks.timing import percentile
-from tests.benchmarks.visits import queries_for, signed_in, visits
+from tests.benchmarks.visits import signed_in, visits
 
 TRIES = 20
 MOST_SECONDS = 4  # a page that has taken this long in all is far over the target, and is tried no more
 
 
 def waits(port, cookie, path):
+    """None where the page is not this user's, or needs more than its address."""
     found = []
     with closing(HTTPConnection(HOST, port, timeout=120)) as browser:
         while len(found) <= TRIES and sum(found[1:]) < MOST_SECONDS:
@@ -22,16 +23,16 @@ def waits(port, cookie, path):
             answer = browser.getresponse()
             answer.read()
             found.append(perf_counter() - started)
-            assert answer.status == 200, path
+            assert answer.status < 500, path
+            if answer.status != 200:
+                return None
     return found[1:]  # the first try compiles the page's templates
 
 
 def run(size):
     clients, found = signed_in(), []
     with web_server() as port:
-        for role, path in visits():
-            if (queries := queries_for(clients[role], path)) is not None:
-                cookie = f"sessionid={clients[role].cookies['sessionid'].value}"
-                p95 = percentile(waits(port, cookie, path), 95)
-                found.append({"role": role, "path": path, "p95": p95, "queries": queries})
+        for role, name, path in visits():
+            if tries := waits(port, f"sessionid={clients[role].cookies['sessionid'].value}", path):
+                found.append({"role": role, "name": name, "path": path, "p95": percentile(tries, 95)})
     return found

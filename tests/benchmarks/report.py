@@ -7,12 +7,12 @@ import psutil
 
 MOST_GROWTH = 1.2  # ten times the data may cost twelve times the time
 PAGE_SECONDS = 0.2
-KINDS_OF_PAGE = {
-    "Each role's home": lambda path: path == "/",
-    "The 200-point grid": lambda path: path == "/grid/",
-    "A statement": lambda path: path.startswith("/statements/") and path.count("/") > 3,
-    "Each list, and each other page in the menu": lambda path: not path.startswith("/api/"),
-    "Each list in the API": lambda path: True,
+KINDS_OF_PAGE = {  # by the name of the route
+    "Each role's home": lambda name: name == "home:home",
+    "The 200-point grid: its page and its data": lambda name: name in ("desk:grid", "api:grid"),
+    "A statement, issued or draft": lambda name: name in ("closing:statement", "statements:detail"),
+    "Each list, and each other page in the menu": lambda name: not name.startswith("api:"),
+    "Each list in the API": lambda name: True,
 }
 
 
@@ -29,8 +29,8 @@ def markdown(results, every_page):
         parts.append(table(["Job", f"At {smallest:,}", f"At {size:,}", "Growth", "Met"], rows))
     pages = sorted(jobs.get("pages", []), key=lambda page: -page["p95"])
     if listed := [page for page in pages if every_page or page["p95"] >= PAGE_SECONDS]:
-        rows = [(f"`{page['path']}`", page["role"], ms(page["p95"]), page["queries"]) for page in listed]
-        parts.append(table(["Page", "Role", "p95", "Queries"], rows))
+        rows = [(f"`{page['path']}`", page["role"], ms(page["p95"])) for page in listed]
+        parts.append(table(["Page", "Role", "p95"], rows))
     return "\n\n".join(parts)
 
 
@@ -93,8 +93,8 @@ def rush(found):
 
 def pages(found):
     for name, is_of_kind in KINDS_OF_PAGE.items():
-        waits = [page["p95"] for page in found if is_of_kind(page["path"])]
-        found = [page for page in found if not is_of_kind(page["path"])]
+        waits = [page["p95"] for page in found if is_of_kind(page["name"])]
+        found = [page for page in found if not is_of_kind(page["name"])]
         if waits:
             quick = sum(wait < PAGE_SECONDS for wait in waits)
             measured = f"{quick} of {len(waits)} under; the slowest {ms(max(waits))}"
@@ -111,6 +111,8 @@ ROWS = {job.__name__: job for job in (load, settle, nightly, workers, rush, page
 
 
 def growth(small, large, scale):
+    small = {job: found for job, found in small.items() if job in large}
+
     def row(name, before, after, unit="s", most=MOST_GROWTH * scale):
         times = after / before
         return name, f"{before:.1f} {unit}", f"{after:.1f} {unit}", f"{times:.1f}×", times <= most
@@ -122,7 +124,9 @@ def growth(small, large, scale):
         other = large["exports"][kind]
         yield row(f"Export {kind}", one["seconds"], other["seconds"])
         yield row(f"Export {kind}: memory, at most 1.5×", one["megabytes"], other["megabytes"], "MB", 1.5)
-    if "pages" in small:
-        counts = [[page["queries"] for page in jobs["pages"]] for jobs in (small, large)]
-        grown = sum(after > before for before, after in zip(*counts, strict=True))
-        yield f"Queries of {len(counts[0])} pages", *map(sum, counts), f"{grown} pages grew", not grown
+    if "queries" in small:
+        few, many = small["queries"], large["queries"]
+        pages = few.keys() & many.keys()
+        grown = sorted(page for page in pages if many[page] > few[page])
+        totals = [f"{sum(counts[page] for page in pages):,}" for counts in (few, many)]
+        yield f"Queries of {len(pages)} pages", *totals, ", ".join(grown) or "none grew", not grown

@@ -44,6 +44,10 @@ def execute(sql, params=None):
         return cursor.fetchall() if cursor.description else None
 
 
+def unchecked():
+    execute("SET LOCAL session_replication_role = replica")  # no triggers, and no check of each key
+
+
 def wait_until(condition, seconds=600):
     deadline = perf_counter() + seconds
     while not condition():

@@ -4,13 +4,10 @@ from datetime import timedelta
 
 from django.db import connection, transaction
 
-from billing.closing.operations import issue_month
-from billing.statements.operations import settle_month
-from tests.factories import SYSTEM, make_user
+from tests.benchmarks.timing import execute, unchecked
+from tests.factories import make_user
 from tests.portal.files.loading import load
-from transport.agreements.models import Agreement
-from transport.changes.models import Change
-from transport.gas_day import CENTRAL, DAY, Span, add_months, month_of, month_span, months_in
+from transport.gas_day import CENTRAL, add_months, month_span
 
 POINTS_AN_AGENT = 200
 TARIFFS = ("SD-81", "ND-81", "SD-81", "SD-82", "ND-82")
@@ -29,7 +26,7 @@ USUAL = "(40 + abs(hashint8(a.id)) %% 900)"
 NOMINATED = f"round({USUAL} * (88 + abs(hashint8(-a.id)) %% 25) / 100.0, 1)"
 WOBBLE = "(90 + abs(hashint8(a.id * 100000 + (day - date '2000-01-01'))) %% 21) / 100.0"
 DAYS = "(SELECT %(first)s::date + n AS day FROM generate_series(0, %(last)s::date - %(first)s::date) n) days"
-EACH = "transport_agreement a JOIN transport_terms t ON t.agreement_id = a.id AND a.id > %(after)s"
+EACH = "transport_agreement a JOIN transport_terms t ON t.agreement_id = a.id"
 
 
 def email(role):
@@ -84,17 +81,15 @@ def add_staff():
         make_user(role, email=email(role))
 
 
-def add_days(span, *, reads=True, nominate_through=None, after_id=0):
-    """Nominations, receipts and reads, stored a day at a time as they would arrive.
+def add_nominations(span, through=None):
+    """Like receipts and reads, they are stored a day at a time, as they would arrive.
 
     One agreement in four is nominated daily and the rest weekly. Each nomination has its audit entry.
-    One in a hundred has not nominated the days after `span`.
+    One in fifty has not nominated the days after `span`.
     """
-    days = {"first": span.first, "last": span.last, "after": after_id}
-    with transaction.atomic(), connection.cursor() as cursor:
-        if connection.settings_dict["USER"] == "citygate":
-            cursor.execute("SET LOCAL session_replication_role = replica")  # spares checking each key
-        cursor.execute(
+    with transaction.atomic():
+        unchecked()
+        execute(
             f"""WITH asked AS MATERIALIZED (
                     SELECT a.id, a.number, p.organization_id, day, {NOMINATED} AS dk,
                         day - interval '13 hours' AS at,
@@ -120,29 +115,32 @@ def add_days(span, *, reads=True, nominate_through=None, after_id=0):
                 SELECT asked.id, day, through, dk, 0, sent.id, at, sent.organization_id, false, 'timely'
                 FROM asked JOIN sent ON sent.arrived_at = at AND sent.organization_id = asked.organization_id
                 ORDER BY day, asked.id""",
-            days | {"last": nominate_through or span.last, "ended": span.last},
+            {"first": span.first, "last": through or span.last, "ended": span.last},
         )
-        cursor.execute(
+
+
+def add_receipts(span):
+    with transaction.atomic():
+        unchecked()
+        execute(
             f"""INSERT INTO transport_receipt (agreement_id, gas_day, dk, recorded_at)
                 SELECT a.id, day, {NOMINATED}, day + interval '40 hours' FROM {DAYS}, {EACH}
                 ORDER BY day, a.id""",
-            days,
+            {"first": span.first, "last": span.last},
         )
-    if reads:
-        add_reads(span, after_id)
 
 
 def reads_sql(columns):
     return f"SELECT {columns}, day, round({USUAL} * {WOBBLE}, 1), 'dk' FROM {DAYS}, {EACH}"
 
 
-def add_reads(span, after_id=0, only="true"):
+def add_reads(span, only="true"):
     with connection.cursor() as cursor:
         cursor.execute(
             f"""INSERT INTO transport_dayread (recorded_at, sent_by, meter_id, gas_day, quantity, unit)
                 {reads_sql("day + interval '40 hours', 'Telemetry', t.meter_id")}
                 WHERE {only} ORDER BY day, a.id""",
-            {"first": span.first, "last": span.last, "after": after_id},
+            {"first": span.first, "last": span.last},
         )
 
 
@@ -151,7 +149,7 @@ def reads_file(span):
     with connection.cursor() as cursor:
         cursor.execute(
             reads_sql("'M' || substr(a.number, 2)") + " ORDER BY a.id, day",
-            {"first": span.first, "last": span.last, "after": 0},
+            {"first": span.first, "last": span.last},
         )
         return "meter,gas_day,quantity,unit\n" + "".join(f"{a},{b},{c},{d}\n" for a, b, c, d in cursor)
 
@@ -173,31 +171,3 @@ def add_month(month, at, numbers):
     order = f"COLD-{month:%Y%m}-{numbers[0]}"
     cuts = [(order, f"A{n:05}", days[17], days[18], 300) for n in numbers if n % 100 == 2]
     load_rows("curtailments", "order,agreement,begin,end,allowed_dk", cuts, at)
-
-
-def add_history(numbers, months, at):
-    """Facts from `months` whole months ago until `at`. One meter in a hundred lacks its latest read."""
-    ended = CENTRAL.last_completed(at)
-    start = add_months(month_of(ended), -months)
-    after_id = Agreement.objects.order_by("pk").values_list("pk", flat=True).last() or 0
-    add_agreements(numbers, start, CENTRAL.start(start))
-    analyze()
-    history = Span(start, ended)
-    add_days(history, reads=False, nominate_through=ended + 3 * DAY, after_id=after_id)
-    add_reads(history, after_id, only="(day < %(last)s OR a.id %% 100 <> 7)")
-    analyze()
-    for month in months_in(history):
-        add_month(month, min(at, after(month)), numbers)
-    Change.objects.all().delete()  # every month is about to be settled whole
-    return list(months_in(history))
-
-
-def close_month(month, at):
-    """Issues a month that has ended, but leaves the latest such month for billing to close."""
-    is_old = after(add_months(month, 1)) <= at
-    (issue_month if is_old else settle_month)(SYSTEM, min(at, after(month)), month)
-
-
-def analyze():
-    with connection.cursor() as cursor:
-        cursor.execute("ANALYZE" if connection.in_atomic_block else "VACUUM ANALYZE")
