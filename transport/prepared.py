@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import psycopg
-from django.db import connection, models
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 from django.db.models import Expression, QuerySet
 
 Row = TypeVar("Row", bound=models.Model)
@@ -47,7 +47,7 @@ def columns(model: type[models.Model]) -> list[str]:
 
 def instance(model: type[Row], cells: Sequence[Any]) -> Row:
     """From the model's `columns`."""
-    return model.from_db(connection.alias, columns(model), cells)
+    return model.from_db(DEFAULT_DB_ALIAS, columns(model), cells)
 
 
 def insert(model: type[Row], rows: Sequence[Row]) -> None:
@@ -56,10 +56,9 @@ def insert(model: type[Row], rows: Sequence[Row]) -> None:
         model._default_manager.bulk_create(rows, batch_size=2000)
         return
     (row,), (sql, fields) = rows, _insert_into(model)
-    ((row.pk,),) = _fetch(
-        sql, [one.get_db_prep_save(getattr(row, one.attname), connection) for one in fields]
-    )
-    row._state.adding, row._state.db = False, connection.alias
+    database = connections[DEFAULT_DB_ALIAS]  # `connection` would look it up again at each use
+    ((row.pk,),) = _fetch(sql, [one.get_db_prep_save(getattr(row, one.attname), database) for one in fields])
+    row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
 
 
 @cache
@@ -71,9 +70,14 @@ def _insert_into(model: type[models.Model]) -> tuple[str, list["models.Field[Any
 
 def _fetch(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
     # Django's own cursor merges parameters into the text, which PostgreSQL cannot prepare. This one is
-    # prepared once it has run as often as the connection's `prepare_threshold`.
-    with connection.cursor() as cursor:
-        cursor.cursor.close()
-        cursor.cursor = psycopg.Cursor(connection.connection)
-        cursor.execute(sql, params)
-        return cursor.cursor.fetchall()
+    # prepared once it has run as often as the connection's `prepare_threshold`. Kept for its statement, it
+    # also remembers how to convert each parameter and cell.
+    database = connections[DEFAULT_DB_ALIAS]
+    database.close_if_health_check_failed()
+    database.ensure_connection()
+    kept = vars(database).setdefault("prepared_cursors", {})
+    if sql not in kept or kept[sql].connection is not database.connection:
+        kept[sql] = psycopg.Cursor(database.connection)
+    wrap = database.make_debug_cursor if database.queries_logged else database.make_cursor
+    wrap(kept[sql]).execute(sql, params)
+    return kept[sql].fetchall()
