@@ -83,7 +83,8 @@ def test_a_load_that_fills_the_disk_says_so_and_can_be_tried_again(staff):
     with connection.execute_wrapper(fill):
         run_upload(Load.objects.get().pk)
     load = Load.objects.get(status="refused")
-    assert "disk is full" in load.problems[0]["message"] and load.is_open and not load.added
+    assert "disk is full" in load.problems[0]["message"] and load.is_open
+    assert not used()
 
 
 def test_only_roles_that_keep_a_kind_may_send_it(staff):
