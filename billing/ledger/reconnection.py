@@ -86,7 +86,7 @@ def _basic_charges(sheet: Sheet, code: str, cfh: int | None, idle: Span) -> Term
                 raise Refusal(found.message)
             rate = found.price
         days[rate, month_of(day) if basic.per == "month" else None] += 1
-    parts = []
+    parts: list[Term] = []
     for (rate, month), count in days.items():
         key = f"basic-{len(parts)}"
         label = f"Basic charge for {month:%B %Y}" if month else "Basic charge a day"

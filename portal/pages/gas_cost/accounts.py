@@ -127,7 +127,7 @@ class AccountPage(WorkedPage):
             return self.blocked(edits)
         values = found.values
         by_rate = movements(values)
-        carrying = sum(own["carrying"] for own in by_rate.values())
+        carrying = sum((own["carrying"] for own in by_rate.values()), ZERO)
         by_rate["All rates"] = totals(by_rate)
         rows = [
             {"label": label} | {code: own[name] for code, own in by_rate.items()}
