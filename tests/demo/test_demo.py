@@ -29,12 +29,12 @@ from transport.gas_day import DAY, HOUR, Span
 from transport.metering.models import DayRead, DialRead, Estimate, IntervalRead, PeriodRead
 from transport.metering.outages import silent_meters
 from transport.metering.review import review_queue
-from transport.nominations.models import Cut, ExceptionRequest, Submission
+from transport.nominations.models import Cut, ExceptionRequest, Nomination, Submission
 from transport.nominations.operations import submit_nominations
 from transport.nominations.outstanding import standing_nominations
 from transport.nominations.queries import nominated_by_day
 from transport.nominations.rules import Request
-from transport.notices.models import Delivery, DeliveryState, Webhook
+from transport.notices.models import Delivery, DeliveryState, Notice, Webhook
 from transport.notices.operations import Message, notify
 from transport.notices.sending import send_due
 from transport.options.demo import is_demo
@@ -107,6 +107,8 @@ def has_work_waiting():
     assert Appointment.objects.filter(start__gt=TODAY).exists()
     assert ServiceRequest.objects.get().decided_at is None
     assert sorted(Dispute.objects.values_list("status", flat=True)) == ["declined", "open"]
+    assert Nomination.objects.filter(agreement=agreement_id(cast.CREAMERY), automatic=True).exists()
+    assert Notice.objects.filter(kind="imbalance.projected", agreement=agreement_id(cast.FOUNDRY)).exists()
     assert RateCase.objects.count() == 1
 
 

@@ -46,8 +46,8 @@ def forecast_by_point(actor: Actor, at: datetime) -> PointForecast:
     span = Span(today, today + (DAYS - 1) * DAY)
     terms = terms_during(span).filter(agreement__tariff__in=timetables(at).nominating_codes)
     runs = defaultdict(list)
-    for pk, *rest in terms.values_list("agreement", "receipt_point__name", "start", "end", "firm_daily_dk"):
-        runs[pk].append(rest)
+    for run in terms.values_list("agreement", "receipt_point__name", "start", "end", "firm_daily_dk"):
+        runs[run[0]].append(run[1:])
     found: dict[tuple[date, str], PointDay] = {}
     made_at = at
     for batch in batched(list(runs), BATCH):

@@ -120,7 +120,13 @@ def _keep(
     uses: Mapping[int, Daily],
 ) -> None:
     rows = [
-        KeptForecast(pk, at, bases[pk], min(uses[pk]), _adapter().dump_json(forecast).decode())
+        KeptForecast(
+            agreement_id=pk,
+            made_at=at,
+            basis=bases[pk],
+            oldest_read=min(uses[pk]),
+            forecast=_adapter().dump_json(forecast).decode(),
+        )
         for pk, forecast in forecasts.items()
         if forecast
     ]
