@@ -26,9 +26,9 @@ from transport.audit.models import AuditEntry
 from transport.curtailments.models import Order
 from transport.curtailments.orders import call_list
 from transport.gas_day import DAY, HOUR, Span
+from transport.metering.doubts import review_queue
 from transport.metering.models import DayRead, DialRead, Estimate, IntervalRead, PeriodRead
 from transport.metering.outages import silent_meters
-from transport.metering.review import review_queue
 from transport.nominations.models import Cut, ExceptionRequest, Nomination, Submission
 from transport.nominations.operations import submit_nominations
 from transport.nominations.outstanding import standing_nominations
