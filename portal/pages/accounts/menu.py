@@ -1,4 +1,4 @@
 from portal.pages.kit import MenuItem, Section
 from transport.actors import EVERYONE
 
-MENU = [MenuItem("API tokens", "accounts:tokens", EVERYONE, Section.DATA, 80)]
+MENU = [MenuItem("API tokens", "accounts:tokens", EVERYONE, Section.ADMIN, 80)]

@@ -40,7 +40,7 @@ class AuditTrail(ListPage):
             "agreement.number",
             link=lambda entry: reverse("agreements:detail", args=[entry.agreement_id]),
         ),
-        Column("Action", "action"),
+        Column("Action", "action", page=False),
         Column("By way of", "via", lambda via: dict(WAYS).get(via, via)),
     ]
 

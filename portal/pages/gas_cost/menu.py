@@ -29,7 +29,7 @@ MENU = [
         "Cost-of-gas provisions",
         "gas_cost:provisions",
         EVERYONE,
-        Section.INFORMATION,
+        Section.PRICES,
         23,
         under="tariffs:list",
     ),

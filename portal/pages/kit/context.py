@@ -10,11 +10,20 @@ from django.urls import reverse
 from portal.pages.kit.blocks import Block
 from portal.pages.kit.navigation import Entry, MenuItem, Section, blocks_of, declared
 from portal.pages.kit.views import actor_of, arrival_of
+from transport.actors import Role
 from transport.options.options import UTILITY_NAME
 from transport.options.queries import option
 
-# A menu with more lines than a laptop's screen holds opens only the section in use.
-MOST_LINES_UNFOLDED = 20
+# A menu with more lines than a laptop's screen holds opens only the section in use, and that of the daily work.
+MOST_LINES_UNFOLDED = 15
+DAILY_WORK = {
+    Role.CUSTOMER: Section.BILLING,
+    Role.AGENT: Section.NOMINATIONS,
+    Role.SHIPPER: Section.NOMINATIONS,
+    Role.GAS_SUPPLY: Section.NOMINATIONS,
+    Role.BILLING: Section.BILLING,
+    Role.ADMIN: Section.ADMIN,
+}
 
 
 @dataclass
@@ -61,7 +70,8 @@ class Frame:
                 if item.section == section
             ]
             if entries:
-                sections.append(MenuSection(section, entries, any(entry.current for entry in entries)))
+                daily = self.actor is not None and DAILY_WORK[self.actor.role] == section
+                sections.append(MenuSection(section, entries, daily or any(one.current for one in entries)))
         if len(self._groups) + sum(len(one.entries) > 1 for one in sections) <= MOST_LINES_UNFOLDED:
             return [replace(one, open=True) for one in sections]
         return sections

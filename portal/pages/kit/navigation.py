@@ -18,6 +18,7 @@ Content = Mapping[str, Any] | Sequence[Block] | None
 class Section(Enum):
     """The sidebar's headings, in order."""
 
+    NOTICES = "Notices"
     NOMINATIONS = "Nominations"
     BALANCING = "Balancing"
     METERING = "Metering"

@@ -173,5 +173,5 @@ def _link(entry_id: int | None) -> Link | None:
 def account_panel(actor: Actor, at: datetime) -> list[Block] | None:
     if actor.organization_id is None or not visible_entries(actor).exists():
         return None
-    link = Link("Balance and payments", reverse("ledger:mine"))
+    link = Button("Payments", reverse("ledger:mine"))
     return [Card("Your account", Stats(standing(actor, at, actor.organization_id)), [link])]

@@ -17,6 +17,6 @@ MENU = [
     ),
     MenuItem("Journal", "ledger:journal", [Role.BILLING], Section.BILLING, 23, under="ledger:ageing"),
     MenuItem("Gas proof", "ledger:proof", STAFF, Section.BILLING, 14, under="statements:list"),
-    MenuItem("Fees", "ledger:fees", EVERYONE, Section.INFORMATION, 22, under="tariffs:list"),
+    MenuItem("Fees", "ledger:fees", EVERYONE, Section.PRICES, 22, under="tariffs:list"),
 ]
-PANELS = [Panel([Role.CUSTOMER], account_panel, order=60)]
+PANELS = [Panel([Role.CUSTOMER], account_panel, order=75, width="third")]

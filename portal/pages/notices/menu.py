@@ -51,19 +51,26 @@ def no_contact_panel(actor: Actor, at: datetime) -> list[Block]:
 
 INBOX = "notices:inbox"
 MENU = [
-    MenuItem("Notices", INBOX, EVERYONE, Section.INFORMATION, 5, count=lambda actor, at: unread_count(actor)),
-    MenuItem("Outbox", "notices:outbox", STAFF, Section.INFORMATION, 6, under=INBOX),
+    MenuItem("Notices", INBOX, EVERYONE, Section.NOTICES, 5, count=lambda actor, at: unread_count(actor)),
+    MenuItem("Outbox", "notices:outbox", STAFF, Section.NOTICES, 6, under=INBOX),
     MenuItem(
         "Webhooks",
         "notices:webhooks",
         KEEPERS,
-        Section.INFORMATION,
+        Section.NOTICES,
         7,
         under=INBOX,
         when=keeps_webhooks,
         count=awaiting_approval,
     ),
-    MenuItem("Contacts", "notices:own-contacts", [Role.CUSTOMER], Section.CURTAILMENT, 30),
+    MenuItem(
+        "Contacts",
+        "notices:own-contacts",
+        [Role.CUSTOMER],
+        Section.CURTAILMENT,
+        30,
+        under="curtailments:list",
+    ),
     MenuItem("Contacts", "notices:coverage", STAFF, Section.CURTAILMENT, 30, under="curtailments:list"),
 ]
 BANNERS = [Banner(overdue_banner, roles=[Role.GAS_SUPPLY], order=2)]
