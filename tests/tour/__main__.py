@@ -57,9 +57,7 @@ class Tour:
             who = stop.email.split("@")[0] or "visitor"
             pages.setdefault((stop.route, stop.route == HOME and who), (f"{stop.route} {who}", stop))
         missed = readable_routes().keys() - {route for route, _ in pages}
-        print(
-            f"{len(self.downloads)} routes are downloads or fragments. Not reached: {', '.join(sorted(missed))}"
-        )
+        print(f"{len(self.downloads)} routes are not whole pages. Not reached: {', '.join(sorted(missed))}")
         return {
             name.replace(":", "."): stop for name, stop in pages.values() if stop.route not in self.downloads
         }

@@ -14,7 +14,7 @@ from transport.actors import Role
 from transport.options.options import UTILITY_NAME
 from transport.options.queries import option
 
-# A menu with more lines than a laptop's screen holds opens only the section in use, and that of the daily work.
+# A long menu opens only the section in use, and that of the role's daily work.
 MOST_LINES_UNFOLDED = 15
 DAILY_WORK = {
     Role.CUSTOMER: Section.BILLING,
