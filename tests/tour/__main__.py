@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 import django
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import sync_playwright
 
 os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
@@ -28,6 +29,7 @@ class Tour:
 
     def _sign_in(self, email):
         context = self.browser.new_context(base_url=self.url, no_viewport=True)
+        context.add_init_script(AXE_SCRIPT)  # this way, the Content-Security-Policy can stay on
         context.set_default_timeout(120_000)
         context.on("console", lambda message: message.type == "error" and self.console.append(message.text))
         context.on("weberror", lambda failure: self.console.append(str(failure.error)))

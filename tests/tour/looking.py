@@ -3,7 +3,6 @@
 from base64 import b64decode
 from typing import NamedTuple
 
-from axe_playwright_python.base import AXE_SCRIPT
 from PIL import Image, ImageDraw
 
 
@@ -11,27 +10,36 @@ class Look(NamedTuple):
     name: str
     width: int
     scheme: str
-    axe: bool  # two runs cover both layouts and both palettes
+    axe: dict | None = None  # its options; two runs cover both layouts and both palettes
 
 
+BY_SIGHT = ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "button-name", "link-name"]
 LOOKS = [
-    Look("wide-light", 1280, "light", axe=True),
-    Look("wide-dark", 1280, "dark", axe=False),
-    Look("phone-dark", 375, "dark", axe=True),
-    Look("phone-light", 375, "light", axe=False),
+    Look("wide-light", 1280, "light", axe={}),
+    Look("wide-dark", 1280, "dark"),
+    Look("phone-dark", 375, "dark", axe={"runOnly": BY_SIGHT}),
+    Look("phone-light", 375, "light"),
 ]
 WINDOW, TALLEST = 700, 1500  # pixels; a screenshot stops at the second
 SHEET, GUTTER, CAPTION = 2000, 10, 20
 
-_RUN_AXE = """async () => (await axe.run({resultTypes: ["violations"], preload: false})).violations
-    .map((found) => `axe ${found.id}: ${found.nodes.map((node) => node.target).slice(0, 3).join(", ")}`)"""
+_RUN_AXE = """async (options) => (await axe.run({resultTypes: ["violations"], preload: false, ...options}))
+    .violations.map(({id, nodes}) => `axe ${id}: ${nodes.map((node) => node.target).slice(0, 3)}`)"""
+# axe's time goes on long tables, whose rows repeat. Four of each kind stay.
+_THIN_TABLES = """for (const body of document.querySelectorAll(".table-scroll tbody")) {
+    const kinds = {};
+    for (const row of [...body.rows]) {
+        const kind = [row, ...row.querySelectorAll("*")].map((one) => one.tagName + one.className).join();
+        if ((kinds[kind] = (kinds[kind] ?? 0) + 1) > 4) row.remove();
+    }
+}"""
 _SIZE = "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
 
 
 def inspect(page, devtools, address, name, folder):
     """Yields what is wrong. Playwright's own resizing and screenshots cost more than Chromium's."""
     page.goto(address)
-    page.evaluate(AXE_SCRIPT)  # the Content-Security-Policy stays on, so that its errors reach the console
+    page.evaluate(_THIN_TABLES)
     for look in LOOKS:
         screen = {"width": look.width, "height": WINDOW, "deviceScaleFactor": 1, "mobile": False}
         devtools.send("Emulation.setDeviceMetricsOverride", screen)
@@ -39,8 +47,8 @@ def inspect(page, devtools, address, name, folder):
         width, height = page.evaluate(_SIZE)
         if width > look.width:
             yield f"{look.name}: scrolls sideways, to {width} px"
-        if look.axe:
-            yield from (f"{look.name}: {violation}" for violation in page.evaluate(_RUN_AXE))
+        if look.axe is not None:
+            yield from (f"{look.name}: {violation}" for violation in page.evaluate(_RUN_AXE, look.axe))
         clip = {"x": 0, "y": 0, "width": look.width, "height": min(height, TALLEST), "scale": 1}
         asked = {"format": "jpeg", "clip": clip, "captureBeyondViewport": height > WINDOW}
         shot = devtools.send("Page.captureScreenshot", asked)
