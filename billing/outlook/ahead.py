@@ -68,7 +68,7 @@ def priced(expected: Mapping[int, Expected]) -> dict[int, Outlook]:
     for month in {it.month for it in expected.values()}:  # two, only while clocks differ on the month
         ids = [pk for pk, it in expected.items() if it.month == month]
         for pk, inputs in whole_month_inputs(ids, month).items():
-            own = replace(inputs, days=(), running=True, shares=(), waivers=())
+            own = replace(inputs, days=(), running=True, waivers=())
             own = own.with_days(expected[pk].projected.days)
             found[pk] = Outlook(expected[pk], own, price_month(own))
     return found
@@ -76,7 +76,7 @@ def priced(expected: Mapping[int, Expected]) -> dict[int, Outlook]:
 
 def whole_month_inputs(agreement_ids: Collection[int], month: date) -> dict[int, MonthInputs]:
     """With the days that have not yet ended too."""
-    return gather_inputs(agreement_ids, month, CENTRAL.end(month_span(month).last + DAY))
+    return gather_inputs(agreement_ids, month, CENTRAL.end(month_span(month).last + DAY), with_shares=False)
 
 
 def outlooks(actor: Actor, at: datetime, agreement_ids: Collection[int]) -> dict[int, Outlook]:

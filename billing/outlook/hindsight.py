@@ -34,11 +34,11 @@ def hindsight(
 ) -> dict[int, Hindsight]:
     """For a month that has ended. An agent or shipper must have served all of it."""
     replayed, found = replay_month(actor, agreement_ids, month, keep_actual=True), {}
-    for pk, inputs in gather_inputs(replayed, month, at).items():
+    for pk, inputs in gather_inputs(replayed, month, at, with_shares=False).items():
         point, days = replayed[pk]
         if inputs.running or len(days) < len(inputs.days):
             continue
-        inputs = replace(inputs, shares=(), waivers=())
+        inputs = replace(inputs, waivers=())
         # Staff's treatments stand either way.
         taken = [
             it.service.facts._replace(treatment=facts.treatment)

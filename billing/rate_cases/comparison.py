@@ -76,7 +76,7 @@ def compare_tariffs(
     today = book.clock(agreement.tariff_id).day_of(at)
     series, months, left_out = series_rules(book), [], []
     for month in past_months(today):
-        if inputs := gather_inputs([agreement.pk], month, at).get(agreement.pk):
+        if inputs := gather_inputs([agreement.pk], month, at, with_shares=False).get(agreement.pk):
             balances = price_month(inputs).days
             if len(balances) == len(inputs.days):
                 months.append(_Month(inputs, balances, quotes_of_month(series, month)))

@@ -41,10 +41,13 @@ from transport.weather.queries import weather_of_month
 Days = Mapping[int, Sequence[DayFacts]]
 
 
-def gather_inputs(agreement_ids: Collection[int], month: date, at: datetime) -> dict[int, MonthInputs]:
+def gather_inputs(
+    agreement_ids: Collection[int], month: date, at: datetime, *, with_shares: bool = True
+) -> dict[int, MonthInputs]:
     """Each agreement's gas days of `month` that had ended by `at`. One with none is left out.
 
     It holds all of the batch's days in memory, so pass a thousand agreements or so at a time.
+    Shares of pipeline charges need the days of everyone at the receipt point.
     """
     span, book = month_span(month), tariff_book()
     served = Agreement.objects.filter(overlapping(span), among("pk", agreement_ids)).order_by("pk")
@@ -58,7 +61,7 @@ def gather_inputs(agreement_ids: Collection[int], month: date, at: datetime) -> 
     terms, negotiated, waivers = _terms(named, span), _negotiated(named, span), _waivers(named, month)
     communities = {row.community for rows in terms.values() for row in rows if row.community}
     weather, taxes = _weather(communities, month), taxes_during(span)
-    shares, earlier = _shares(days, span), _earlier_excess(days, span)
+    shares, earlier = _shares(days, span) if with_shares else {}, _earlier_excess(days, span)
     quotes, tolerance = quotes_of_month(series_rules(book), month), option(BALANCING_TOLERANCE)
 
     @cache
