@@ -73,6 +73,13 @@ class Entry(models.Model):
                 condition=Q(amount__lte=0) | Q(due_on__isnull=False), name="charge_has_due_date"
             )
         ]
+        indexes = [
+            models.Index(
+                fields=["customer"],
+                condition=~Q(deposit=0) | Q(kind=Kind.INTEREST.value),
+                name="deposit_entries",
+            )
+        ]
         triggers = [append_only(), BALANCED]
 
 

@@ -512,11 +512,19 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='draft',
+            index=models.Index(condition=models.Q(('issued_total', None)), fields=['month'], name='unissued_drafts'),
+        ),
+        migrations.AddIndex(
+            model_name='draft',
             index=models.Index(condition=models.Q(('out_of_date_at__isnull', False)), fields=['month'], name='out_of_date_drafts'),
         ),
         migrations.AddConstraint(
             model_name='draft',
             constraint=models.UniqueConstraint(fields=('month', 'agreement'), name='one_draft_a_month'),
+        ),
+        migrations.AddIndex(
+            model_name='entry',
+            index=models.Index(condition=models.Q(models.Q(('deposit', 0), _negated=True), ('kind', 'interest'), _connector='OR'), fields=['customer'], name='deposit_entries'),
         ),
         migrations.AddConstraint(
             model_name='entry',

@@ -46,6 +46,7 @@ class Draft(models.Model):
         constraints = [models.UniqueConstraint(fields=["month", "agreement"], name="one_draft_a_month")]
         indexes = [
             models.Index(fields=["month"], condition=Q(status="failed"), name="failed_drafts"),
+            models.Index(fields=["month"], condition=Q(issued_total=None), name="unissued_drafts"),
             models.Index(
                 fields=["month"], condition=Q(out_of_date_at__isnull=False), name="out_of_date_drafts"
             ),

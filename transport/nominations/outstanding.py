@@ -10,7 +10,7 @@ from django.db.models import F, QuerySet
 
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements, visible_spans
-from transport.agreements.models import Agreement, Terms
+from transport.agreements.models import Agreement
 from transport.gas_day import CENTRAL, DAY, GasClock, Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetables
@@ -46,7 +46,12 @@ class Gap:
 
 
 def missing_nominations(
-    actor: Actor, at: datetime, *, within: timedelta | None = None, overdue: bool = False
+    actor: Actor,
+    at: datetime,
+    *,
+    within: timedelta | None = None,
+    overdue: bool = False,
+    only: Collection[int] | None = None,
 ) -> list[Gap]:
     """Days with no nomination that each tariff's next main deadline is for, if that comes `within`.
 
@@ -58,7 +63,8 @@ def missing_nominations(
         return []
     span = enclosing(days for periods in expected.values() for _, days in periods)
     by_kind = {kind: enclosing(days for _, days in periods) for kind, periods in expected.items()}
-    terms = Terms.objects.filter(among("agreement", may_lack_nominations(actor, span, by_kind)))
+    doubtful = may_lack_nominations(actor, span, by_kind) if only is None else only
+    terms = visible_terms(actor, span).filter(among("agreement", doubtful))
     serving = services(tables.book, terms, span)
     ids = {service.agreement_id for service in serving}
     nominated, suspended, seen = (
@@ -127,7 +133,7 @@ def delivery_points(actor: Actor, at: datetime, only: Collection[int] | None = N
         if any(service.span.overlap(span) for span in seen[service.agreement_id]):
             first.setdefault(service.agreement_id, service)
     newest, missing = newest_nomination_ids(list(first)), defaultdict[int, list[date]](list)
-    for gap in missing_nominations(actor, at):
+    for gap in missing_nominations(actor, at, only=only):
         missing[gap.service.agreement_id] += gap.days
     return [
         Point(service, table.first_open(), table.next_deadline(), missing[pk], newest[pk])

@@ -11,7 +11,7 @@ from billing.ledger.fees import fees_on
 from billing.ledger.proof import by_point, prove_agreements
 from billing.ledger.reports import ageing
 from billing.ledger.rules import business_date
-from billing.ledger.viewing import READERS, get_entry, history, journal_lines, settled_with
+from billing.ledger.viewing import READERS, get_entry, history, journal_lines, settled_with, visible_customers
 from portal.api.base import Route
 from portal.api.fields import DayField, DkField, DollarsField, MonthField
 from transport.actors import STAFF, Role
@@ -125,9 +125,12 @@ class Accounts(Route):
     )
     def get(self, request: Request) -> Response:
         asked = self.query(AccountQuery)
-        only = [asked["customer_id"]] if "customer_id" in asked else None
-        rows = ageing(self.actor, asked.get("date", business_date(self.at)), only)
-        return self.listed(rows, LedgerAccountSerializer)
+        customers = visible_customers(self.actor).values_list("pk", flat=True)
+        if "customer_id" in asked:
+            customers = customers.filter(pk=asked["customer_id"])
+        day = asked.get("date", business_date(self.at))
+        rows = ageing(self.actor, day, self.paginate_queryset(customers))
+        return self.get_paginated_response(LedgerAccountSerializer(rows, many=True).data)
 
 
 class Entries(Route):
