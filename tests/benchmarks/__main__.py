@@ -21,8 +21,8 @@ from transport.gas_day import CENTRAL
 
 ROOT = Path(__file__).resolve().parents[2]
 # In this order, because those that come later add months that have not happened yet.
-JOBS = ("queries", "pages", "exports", "rush", "load", "settle", "workers", "nightly")
-ONLY_AT_THE_LARGEST = ("pages", "rush", "workers")
+JOBS = ("queries", "suggestions", "pages", "exports", "rush", "load", "settle", "workers", "nightly")
+ONLY_AT_THE_LARGEST = ("pages", "suggestions", "rush", "workers")
 
 
 def main():
@@ -33,17 +33,18 @@ def main():
     parser.add_argument("--every-page", action="store_true", help="list each page, and not only the slowest")
     given = parser.parse_args()
     interrupt_on_signals()
-    homes = {size: built_home(size, given.rebuild) for size in sorted(given.sizes)}
-    results = {}
-    for size, built in homes.items():
-        left_out = () if size == max(homes) else ONLY_AT_THE_LARGEST
-        if jobs := [job for job in JOBS if job in given.jobs and job not in left_out]:
-            results[size] = measure(built, size, jobs)
-    if results:
-        finished = {size: {job: it for job, it in jobs.items() if it} for size, jobs in results.items()}
-        print(report.markdown(finished, given.every_page))
-        if finished != results:
-            sys.exit("A job failed, so its rows are missing. Its error is above.")
+    results, failed = {}, False
+    try:
+        for size in sorted(given.sizes, reverse=True):
+            built = built_home(size, given.rebuild)
+            left_out = () if size == max(given.sizes) else ONLY_AT_THE_LARGEST
+            if jobs := [job for job in JOBS if job in given.jobs and job not in left_out]:
+                failed |= not measure(built, size, jobs, results.setdefault(size, {}))
+    finally:  # after Ctrl-C too
+        if results:
+            print(report.markdown(results, given.every_page))
+    if failed:
+        sys.exit("A job failed, so its rows are missing. Its error is above.")
 
 
 def built_home(size, rebuild):
@@ -64,7 +65,7 @@ def built_home(size, rebuild):
     return home
 
 
-def measure(built, size, jobs):
+def measure(built, size, jobs, found):
     """On a copy, so that every job really commits and the next run starts from the same data."""
     with tempfile.TemporaryDirectory(prefix="bench-run-", dir=built.parent) as folder:
         server = Postgres(Home(Path(folder)))
@@ -72,11 +73,10 @@ def measure(built, size, jobs):
         server.hand_over(server.data)
         os.sync()
         with server.running():
-            found = dict.fromkeys(jobs)
             for job in jobs:
                 with suppress(subprocess.CalledProcessError):  # the other jobs' figures are still wanted
                     found[job] = run(folder, size, job)
-            return found
+    return len(found) == len(jobs)
 
 
 def run(home, size, job):

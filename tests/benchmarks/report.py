@@ -2,18 +2,21 @@
 
 import os
 import platform
+from collections import defaultdict
 
 import psutil
 
 MOST_GROWTH = 1.2  # ten times the data may cost twelve times the time
 PAGE_SECONDS = 0.2
-KINDS_OF_PAGE = {  # by the name of the route
-    "Each role's home": lambda name: name == "home:home",
-    "The 200-point grid: its page and its data": lambda name: name in ("desk:grid", "api:grid"),
-    "A statement, issued or draft": lambda name: name in ("closing:statement", "statements:detail"),
-    "Each list, and each other page in the menu": lambda name: not name.startswith("api:"),
-    "Each list in the API": lambda name: True,
+NAMED_PAGES = {  # by route
+    "Each role's home": ("home:home",),
+    "The 200-point grid: its page and its data": ("desk:grid", "api:grid"),
+    "A statement, issued or draft": ("closing:statement", "statements:detail"),
 }
+WORKED_OUT = (
+    *("outlook:list", "outlook:points", "outlook:agreement", "rate_cases:compare", "ledger:proof"),
+    *("api:outlook", "api:forecast-by-point", "api:suggestions", "api:grid-suggestions"),
+)
 
 
 def markdown(results, every_page):
@@ -91,14 +94,23 @@ def rush(found):
     yield "The 11:29 rush: lost", f"{found['lost']} of {found['sent']:,}", "", "none", not found["lost"]
 
 
+def kind_of(name):
+    if name in WORKED_OUT:
+        return "Forecasts, the tariff comparison and the gas proof"
+    other = (
+        "Each list in the API" if name.startswith("api:") else "Each list, and each other page in the menu"
+    )
+    return next((kind for kind, names in NAMED_PAGES.items() if name in names), other)
+
+
 def pages(found):
-    for name, is_of_kind in KINDS_OF_PAGE.items():
-        waits = [page["p95"] for page in found if is_of_kind(page["name"])]
-        found = [page for page in found if not is_of_kind(page["name"])]
-        if waits:
-            quick = sum(wait < PAGE_SECONDS for wait in waits)
-            measured = f"{quick} of {len(waits)} under; the slowest {ms(max(waits))}"
-            yield name, measured, "", "p95 under 200 ms", quick == len(waits)
+    kinds = defaultdict(list, {kind: [] for kind in NAMED_PAGES})
+    for page in found:
+        kinds[kind_of(page["name"])].append(page["p95"])
+    for kind, waits in kinds.items():
+        quick = sum(wait < PAGE_SECONDS for wait in waits)
+        measured = f"{quick} of {len(waits)} under; the slowest {ms(max(waits, default=0))}"
+        yield kind, measured, "", "p95 under 200 ms", 0 < quick == len(waits)
 
 
 def exports(found):
@@ -107,7 +119,17 @@ def exports(found):
         yield f"Export a month's {kind}", f"{measured}, in {one['megabytes']:.0f} MB", "", "", ""
 
 
-ROWS = {job.__name__: job for job in (load, settle, nightly, workers, rush, pages, exports)}
+def suggestions(found):
+    for key, name in (
+        ("round", "Forecast every agreement and send the alerts"),
+        ("kept", "A week of suggestions for every agreement, after that"),
+        ("fresh", "The same, with no forecast kept"),
+    ):
+        seconds, queries = found[key]["seconds"], found[key]["queries"] / found["batches"]
+        yield name, f"{seconds:.1f} s, {queries:.0f} queries a batch", "", "within 60 s", seconds < 60
+
+
+ROWS = {job.__name__: job for job in (load, settle, nightly, workers, rush, pages, exports, suggestions)}
 
 
 def growth(small, large, scale):
