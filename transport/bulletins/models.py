@@ -1,9 +1,11 @@
 from datetime import datetime
 
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 
 from transport.agreements.models import ReceiptPoint
+from transport.tables import append_only
 
 
 class Topic(models.TextChoices):
@@ -28,6 +30,9 @@ class Attachment(models.Model):
     name = models.TextField()
     size = models.PositiveIntegerField()
     content = models.BinaryField()
+
+    class Meta:
+        triggers = [append_only()]
 
     def __str__(self) -> str:
         return self.name
@@ -58,6 +63,10 @@ class Bulletin(models.Model):
             models.CheckConstraint(
                 condition=Q(ends_at=None) | Q(ends_at__gt=F("starts_at")), name="bulletin_dates_in_order"
             )
+        ]
+        triggers = [
+            pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete),
+            pgtrigger.ReadOnly(name="as_posted", exclude=["revised_at", "withdrawn_at", "withdrawal_reason"]),
         ]
 
     def __str__(self) -> str:

@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import dateformat
 
 from transport.actors import STAFF, Actor, Role
@@ -56,14 +57,24 @@ def withdraw_bulletin(actor: Actor, at: datetime, pk: int, reason: str) -> Bulle
         raise Refusal("This bulletin has been withdrawn already.")
     if not reason.strip():
         raise Refusal("Say why it is withdrawn.", field="reason")
-    if bulletin.public:
+    versions = _with_earlier_versions(bulletin)
+    if versions.filter(public=True).exists():
         refuse_if_any(list(_customers_named({"reason": reason})))
-    bulletin.withdrawn_at, bulletin.withdrawal_reason = at, reason.strip()
-    bulletin.save(update_fields=["withdrawn_at", "withdrawal_reason"])
+    versions.update(withdrawn_at=at, withdrawal_reason=reason.strip())
+    bulletin.refresh_from_db()
     audit(actor, at, _event("withdrawn", bulletin))
     if bulletin.critical and not bulletin.revised_at:
         notify(at, _message("withdrawn", "Withdrawn", bulletin, reason, audience_of(bulletin, at)))
     return bulletin
+
+
+def _with_earlier_versions(bulletin: Bulletin) -> QuerySet[Bulletin]:
+    """Those not withdrawn yet. They hold much the same words, and the very same files."""
+    earlier = dict(Bulletin.objects.exclude(replaces=None).values_list("pk", "replaces"))
+    chain = [bulletin.pk]
+    while chain[-1] in earlier:
+        chain.append(earlier[chain[-1]])
+    return Bulletin.objects.filter(pk__in=chain, withdrawn_at=None)
 
 
 def _locked(pk: int) -> Bulletin:

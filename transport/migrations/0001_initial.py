@@ -28,9 +28,6 @@ class Migration(migrations.Migration):
                 ('is_shipper', models.BooleanField(default=False)),
                 ('address', models.TextField(blank=True, default='')),
             ],
-            options={
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='organization_name_unique')],
-            },
         ),
         migrations.CreateModel(
             name='User',
@@ -56,9 +53,6 @@ class Migration(migrations.Migration):
                 ('altitude_factor', models.DecimalField(decimal_places=6, max_digits=9, null=True)),
                 ('register_dials', models.PositiveSmallIntegerField(null=True)),
             ],
-            options={
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='meter_number_unique')],
-            },
         ),
         migrations.CreateModel(
             name='Acceptance',
@@ -122,9 +116,6 @@ class Migration(migrations.Migration):
                 ('name', models.TextField()),
                 ('pipeline', models.TextField(blank=True, default='')),
             ],
-            options={
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='receipt_point_name_unique')],
-            },
         ),
         migrations.CreateModel(
             name='Allocation',
@@ -328,10 +319,6 @@ class Migration(migrations.Migration):
                 ('reason', models.TextField()),
                 ('agreement', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='cuts', to='transport.agreement')),
             ],
-            options={
-                'indexes': [models.Index(fields=['agreement', 'gas_day'], name='cut_days')],
-                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_cut_a_day')],
-            },
         ),
         migrations.CreateModel(
             name='DailyBalance',
@@ -373,9 +360,6 @@ class Migration(migrations.Migration):
                 ('low', models.DecimalField(decimal_places=2, max_digits=5)),
                 ('normal', models.DecimalField(decimal_places=2, max_digits=5, null=True)),
             ],
-            options={
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='weather_one_a_day'), models.CheckConstraint(condition=models.Q(('high__gte', models.F('low'))), name='weather_high_above_low')],
-            },
         ),
         migrations.CreateModel(
             name='DayRead',
@@ -500,10 +484,6 @@ class Migration(migrations.Migration):
                 ('high', models.DecimalField(decimal_places=2, max_digits=5)),
                 ('low', models.DecimalField(decimal_places=2, max_digits=5)),
             ],
-            options={
-                'indexes': [models.Index(fields=['day'], name='forecast_weather_days')],
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='forecast_weather_one_a_day')],
-            },
         ),
         migrations.CreateModel(
             name='HeatingValue',
@@ -668,9 +648,6 @@ class Migration(migrations.Migration):
                 ('normal', models.DecimalField(decimal_places=2, max_digits=7)),
                 ('actual', models.DecimalField(decimal_places=2, max_digits=7, null=True)),
             ],
-            options={
-                'constraints': [models.UniqueConstraint(models.F('month'), django.db.models.functions.text.Lower('community'), condition=models.Q(('superseded_at__isnull', True)), name='degree_days_one_a_month')],
-            },
         ),
         migrations.CreateModel(
             name='NegotiatedRate',
@@ -972,6 +949,46 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.AddConstraint(
+            model_name='dailyweather',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='weather_one_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='dailyweather',
+            constraint=models.CheckConstraint(condition=models.Q(('high__gte', models.F('low'))), name='weather_high_above_low'),
+        ),
+        migrations.AddIndex(
+            model_name='forecastweather',
+            index=models.Index(fields=['day'], name='forecast_weather_days'),
+        ),
+        migrations.AddConstraint(
+            model_name='forecastweather',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('community'), models.F('day'), condition=models.Q(('superseded_at__isnull', True)), name='forecast_weather_one_a_day'),
+        ),
+        migrations.AddConstraint(
+            model_name='meter',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('number'), name='meter_number_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='monthlydegreedays',
+            constraint=models.UniqueConstraint(models.F('month'), django.db.models.functions.text.Lower('community'), condition=models.Q(('superseded_at__isnull', True)), name='degree_days_one_a_month'),
+        ),
+        migrations.AddConstraint(
+            model_name='organization',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='organization_name_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='receiptpoint',
+            constraint=models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='receipt_point_name_unique'),
+        ),
+        migrations.AddIndex(
+            model_name='cut',
+            index=models.Index(fields=['agreement', 'gas_day'], name='cut_days'),
+        ),
+        migrations.AddConstraint(
+            model_name='cut',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at__isnull', True)), fields=('agreement', 'gas_day'), name='one_cut_a_day'),
+        ),
+        migrations.AddConstraint(
             model_name='keptanswer',
             constraint=models.UniqueConstraint(fields=('user', 'key'), name='one_answer_a_key'),
         ),
@@ -1212,6 +1229,10 @@ class Migration(migrations.Migration):
             index=models.Index(condition=models.Q(('state', 'waiting')), fields=['due_at'], name='delivery_waiting'),
         ),
         pgtrigger.migrations.AddTrigger(
+            model_name='attachment',
+            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='090863dc022220def411fcf6204a1fda31c83370', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_eb03f', table='transport_attachment', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
             model_name='attempt',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='d66239e62ffa03ed0133ff87247aa55c438f4c52', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_6c22c', table='transport_attempt', when='BEFORE')),
         ),
@@ -1230,6 +1251,14 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='phonecall',
             trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='28e6f0dc5a7706aa189ef9b23f3dfed4abf35de3', operation='UPDATE OR DELETE', pgid='pgtrigger_append_only_84f06', table='transport_phonecall', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='bulletin',
+            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='11a356195f71a8d5b45e131146a8d5b65458211f', operation='DELETE', pgid='pgtrigger_never_deleted_08c23', table='transport_bulletin', when='BEFORE')),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name='bulletin',
+            trigger=pgtrigger.compiler.Trigger(name='as_posted', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."topic" IS DISTINCT FROM (NEW."topic") OR OLD."title" IS DISTINCT FROM (NEW."title") OR OLD."body" IS DISTINCT FROM (NEW."body") OR OLD."critical" IS DISTINCT FROM (NEW."critical") OR OLD."public" IS DISTINCT FROM (NEW."public") OR OLD."starts_at" IS DISTINCT FROM (NEW."starts_at") OR OLD."ends_at" IS DISTINCT FROM (NEW."ends_at") OR OLD."state" IS DISTINCT FROM (NEW."state") OR OLD."posted_at" IS DISTINCT FROM (NEW."posted_at") OR OLD."replaces_id" IS DISTINCT FROM (NEW."replaces_id"))', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='dcb8b517ffc784385ae6d6cc3642bf4a3cf371fb', operation='UPDATE', pgid='pgtrigger_as_posted_5fe0a', table='transport_bulletin', when='BEFORE')),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='shutoff',

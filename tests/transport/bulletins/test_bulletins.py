@@ -1,10 +1,11 @@
 from datetime import timedelta
 
 import pytest
+from django.db import DatabaseError, transaction
 
 from tests.factories import SYSTEM, central, make_agreement, make_appointment, make_user
 from transport.agreements.models import ReceiptPoint
-from transport.bulletins.models import Bulletin
+from transport.bulletins.models import Attachment, Bulletin
 from transport.bulletins.operations import post_bulletin, revise_bulletin, withdraw_bulletin
 from transport.bulletins.queries import current_bulletins, get_attachment, get_bulletin, visible_bulletins
 from transport.bulletins.rules import Draft, File, named_in
@@ -166,3 +167,25 @@ def test_withdrawal_hides_text_and_files_from_all_but_staff(people):
     assert get_attachment(SYSTEM, NOW, bulletin.pk, attachment.pk) == attachment
     with pytest.raises(NotFound):
         get_attachment(None, NOW, bulletin.pk, attachment.pk)
+
+
+def test_a_withdrawn_file_cannot_be_had_from_an_earlier_version():
+    first, other = post(public=True, files=[File("map.txt", b"North line")]), post(public=True)
+    kept = first.attachments.get().pk
+    second = revise_bulletin(SYSTEM, NOW, first.pk, draft(public=True), [kept])
+    withdraw_bulletin(SYSTEM, NOW, second.pk, "The map is not ours to publish")
+    with pytest.raises(NotFound):
+        get_attachment(None, NOW, first.pk, kept)
+    assert [get_bulletin(None, NOW, one.pk).text for one in (first, other)] == ["", "Pressure will be low."]
+
+
+def test_postgresql_keeps_what_was_posted():
+    post(files=[File("map.txt", b"North line")])
+    for change in (
+        lambda: Bulletin.objects.update(body="All is well."),
+        lambda: Attachment.objects.update(content=b"South line"),
+        Bulletin.objects.all().delete,
+        Attachment.objects.all().delete,
+    ):
+        with pytest.raises(DatabaseError, match="pgtrigger"), transaction.atomic():
+            change()
