@@ -9,7 +9,7 @@ from transport.actors import MARKETERS, Role
 from transport.agreements.models import Agreement
 from transport.agreements.queries import appointments_by_agreement, nearest_terms
 from transport.curtailments import wording
-from transport.curtailments.models import OrderNotice, OrderVersion, Step
+from transport.curtailments.models import OrderNotice, OrderVersion, Restriction, Step
 from transport.curtailments.queries import not_over
 from transport.curtailments.wording import Occasion, Site
 from transport.gas_day import CENTRAL, Span
@@ -112,6 +112,12 @@ def _sites(at: datetime, version: OrderVersion, agreements: Sequence[Agreement])
     windows = defaultdict(list)
     for row in version.order.restrictions.filter(not_over(at), agreement__in=ids).order_by("from_at"):
         windows[row.agreement_id].append(row.window(version.order.name))
+    others = defaultdict(list)
+    binding = Restriction.objects.filter(
+        not_over(version.effective_at), agreement__in=ids, order__drill=False
+    )
+    for row in binding.exclude(order=version.order).select_related("order").order_by("from_at", "pk"):
+        others[row.agreement_id].append(row.window(row.order.name))
     sites = {}
     for agreement in agreements:
         tariff = book.nearest(agreement.tariff_id, day)
@@ -122,6 +128,7 @@ def _sites(at: datetime, version: OrderVersion, agreements: Sequence[Agreement])
             firm_dk=terms[agreement.pk].firm_daily_dk or ZERO,
             penalty_per_dk=tariff.curtailment.penalty_per_dk if tariff.curtailment else ZERO,
             windows=windows[agreement.pk],
+            others=others[agreement.pk],
         )
     return sites
 

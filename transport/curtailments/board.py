@@ -57,7 +57,9 @@ class BoardRow:
             return None
         if self.status == Status.SHUT_OFF:
             return self.current.scheduled_dk
-        return None if self.burn_dk is None else self.current.scheduled_dk - self.burn_dk
+        if self.burn_dk is None or self.status == Status.UNKNOWN:
+            return None
+        return self.current.scheduled_dk - self.burn_dk
 
 
 def board(actor: Actor, at: datetime, order: Order, only: int | None = None) -> list[BoardRow]:
@@ -115,12 +117,6 @@ def status_of(windows: Sequence[Window], at: datetime, hour: datetime | None, bu
     if burn <= min(holding):
         return Status.WITHIN
     return Status.OVER if burn > then.allowed_dk else Status.UNKNOWN
-
-
-def shortfall_at(order: Order, at: datetime) -> Decimal | None:
-    """A step that has yet to take effect does not change what is needed now."""
-    versions = order.versions.filter(shortfall_dk__gt=0, effective_at__lte=max(at, order.from_at))
-    return versions.order_by("number").values_list("shortfall_dk", flat=True).last()
 
 
 def _latest_burn(

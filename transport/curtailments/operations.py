@@ -24,6 +24,7 @@ from transport.curtailments.planning import (
     scope_of,
     step_time,
 )
+from transport.curtailments.queries import shortfall_at
 from transport.curtailments.standings import candidates
 from transport.curtailments.versions import apply_lines, look_again, move_ends, record_version, version_lines
 from transport.facts import MOST_REASON, check_text
@@ -120,7 +121,7 @@ def adjust_order(
         raise Refusal("That is what the order says already.", field="allowed_dk")
     _check_reason(reason)
     apply_lines(at, order, from_at, [line for line in lines if line.changes])
-    shortfall = order.shortfall_dk
+    shortfall = shortfall_at(order, from_at)
     unmet = None if shortfall is None else max(ZERO, shortfall - cut_so_far(order, from_at))
     _record(actor, at, order, Step.ADJUSTED, lines, from_at, shortfall, unmet, reason)
     return order
@@ -198,8 +199,10 @@ def locked_order(actor: Actor, pk: int, *roles: Role) -> Order:
 
 def _apply(actor: Actor, at: datetime, order: Order, step: Step, plan: Plan, reason: str) -> Order:
     assert plan.from_at
-    apply_lines(at, order, plan.from_at, plan.changed)
-    order.shortfall_dk = plan.shortfall_dk or order.shortfall_dk
+    later = plan.gives_way_to
+    apply_lines(at, order, plan.from_at, plan.changed, later.effective_at if later else None)
+    if plan.shortfall_dk and not later:
+        order.shortfall_dk = plan.shortfall_dk
     _record(actor, at, order, step, plan.lines, plan.from_at, plan.shortfall_dk, plan.unmet_dk, reason)
     return order
 

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from hashlib import sha256
 
 from transport.actors import Actor
 from transport.agreements.queries import points_named
-from transport.curtailments.models import Order, Restriction
-from transport.curtailments.queries import not_over
-from transport.curtailments.rules import Share, cut, explain, give_back
+from transport.curtailments.models import Order, OrderVersion, Restriction
+from transport.curtailments.queries import next_step, not_over
+from transport.curtailments.rules import Rank, Share, cut, explain, give_back, outranked
 from transport.curtailments.standings import Candidate, Scope, candidates, own_limits, standing_under
 from transport.facts import check_day, check_number
 from transport.quantities import ZERO
@@ -22,6 +22,8 @@ from transport.tariffs.queries import tariff_book
 # A form filled in with the present time is a little old when it arrives.
 GRACE = timedelta(minutes=15)
 ADJUSTED = "Set by staff."
+IDLE = "It has no gas flowing, and may take none while service with a higher priority is cut."
+IDLE_NO_LONGER = "No service with a higher priority is cut any more."
 
 Adjustments = Mapping[str, Decimal | None]  # by agreement number: dk a day allowed, or None to leave it out
 
@@ -66,6 +68,7 @@ class Plan:
     from_at: datetime | None = None
     adjustments: Adjustments = field(default_factory=dict)
     basis: str = ""  # the orders that there were
+    gives_way_to: OrderVersion | None = None  # a step that was given already, for a later time
 
     @property
     def changed(self) -> list[Line]:
@@ -83,7 +86,7 @@ def plan_gas_day(actor: Actor, point: str, gas_day: date, shortfall_dk: Decimal)
     refuse_if_any([*check_dk(shortfall_dk, "shortfall_dk"), *check_day(gas_day, "gas_day", None)])
     found = candidates(scope_of([point], "", "receipt_point"), gas_day)
     lines, unmet = _cutting(found, shortfall_dk, {})
-    return Plan(lines, shortfall_dk, unmet)
+    return Plan([line for line in lines if line.why != IDLE], shortfall_dk, unmet)
 
 
 def plan_order(actor: Actor, at: datetime, wanted: Shortfall, adjustments: Adjustments | None = None) -> Plan:
@@ -121,7 +124,8 @@ def plan_deepening(
     found = candidates(order_scope(order), from_at, order)
     adjusted = checked_adjustments(adjustments or {}, found)
     lines, unmet = _cutting(found, shortfall_dk - taken, adjusted)
-    return Plan(lines, shortfall_dk, unmet, from_at, adjusted, f"{order.pk}.{order.version}")
+    basis = f"{order.pk}.{order.version}"
+    return Plan(lines, shortfall_dk, unmet, from_at, adjusted, basis, next_step(order, from_at))
 
 
 def plan_restoring(
@@ -145,13 +149,22 @@ def plan_restoring(
         message = f"The order cuts {taken:,.1f} dk a day. Enter less than that to give gas back."
         raise Refusal(message, field="shortfall_dk")
     shares = _by_agreement(give_back((one.standing for one in held), taken - shortfall_dk))
+    restored = {one.agreement.number: sum(share.dk for share in shares[one.agreement.number]) for one in held}
+    still_cut = {
+        Rank(standing.priority, standing.rate)
+        for standing in (one.standing for one in held)
+        if standing.cut_dk - standing.imbalance_cut_dk > restored[standing.agreement]
+    }
     lines = []
     for one in sorted(held, key=lambda one: (one.standing.priority, one.agreement.number)):
+        if not (one.standing.flowing_dk or one.standing.cut_dk or outranked(one.standing, still_cut)):
+            lines.append(Line(one, None, None, IDLE_NO_LONGER))
+            continue
         own = shares[one.agreement.number]
-        back = sum((share.dk for share in own), ZERO)
+        back = restored[one.agreement.number]
         allowed = None if back and back == one.standing.cut_dk else one.standing.flowing_dk + back
         lines.append(Line(one, allowed, allowed, " ".join(map(explain, own))))
-    return Plan(lines, shortfall_dk, ZERO, from_at, {}, basis)
+    return Plan(lines, shortfall_dk, ZERO, from_at, {}, basis, next_step(order, from_at))
 
 
 def cut_so_far(order: Order, at: datetime) -> Decimal:
@@ -219,30 +232,37 @@ def checked_adjustments(adjustments: Adjustments, found: Sequence[Candidate]) ->
 
 def _cutting(found: Sequence[Candidate], dk: Decimal, adjusted: Adjustments) -> tuple[list[Line], Decimal]:
     """What staff set stands, and the others share the rest in the tariff's order."""
-    planned = _by_agreement(cut((one.standing for one in found), dk)[0])
+    planned = {line.candidate.agreement.pk: line.allowed_dk for line in _in_turn(found, dk)[0]}
     lines = []
     for one in found:
         if (number := one.agreement.number) in adjusted:
             allowed = one.limit_dk if adjusted[number] is None else adjusted[number]
-            lines.append(Line(one, _left(one, planned[number]), allowed, ADJUSTED))
+            lines.append(Line(one, planned[one.agreement.pk], allowed, ADJUSTED))
     others = [one for one in found if one.agreement.number not in adjusted]
     rest = max(ZERO, dk - sum(line.cut_dk for line in lines))
-    shares, unmet = cut((one.standing for one in others), rest)
-    final = _by_agreement(shares)
-    for one in others:
-        own = final[one.agreement.number]
-        why = " ".join(map(explain, own))
-        lines.append(Line(one, _left(one, planned[one.agreement.number]), _left(one, own), why))
+    shared, unmet = _in_turn(others, rest)
+    lines += [replace(line, planned_dk=planned[line.candidate.agreement.pk]) for line in shared]
     return sorted(lines, key=_in_cutting_order), unmet
+
+
+def _in_turn(found: Sequence[Candidate], dk: Decimal) -> tuple[list[Line], Decimal]:
+    """By the tariff's order alone. A plant that is idle today must not start up ahead of its turn."""
+    shares, unmet = cut((one.standing for one in found), dk)
+    own_shares, cut_ranks = _by_agreement(shares), {share.rank for share in shares}
+    lines = []
+    for one in found:
+        standing, allowed, why = one.standing, one.limit_dk, ""
+        if own := own_shares[standing.agreement]:
+            allowed, why = standing.flowing_dk - sum(share.dk for share in own), " ".join(map(explain, own))
+        elif allowed is None and not standing.flowing_dk and outranked(standing, cut_ranks):
+            allowed, why = ZERO, IDLE
+        lines.append(Line(one, allowed, allowed, why))
+    return lines, unmet
 
 
 def _in_cutting_order(line: Line) -> tuple[bool, int, Decimal, str]:
     standing = line.candidate.standing
     return not line.why, -standing.priority, standing.rate or ZERO, standing.agreement
-
-
-def _left(one: Candidate, shares: Sequence[Share]) -> Decimal | None:
-    return one.standing.flowing_dk - sum(share.dk for share in shares) if shares else one.limit_dk
 
 
 def _by_agreement(shares: Iterable[Share]) -> dict[str, list[Share]]:

@@ -10,7 +10,7 @@ from django.db.models import F, Min, Q, QuerySet, Sum
 
 from transport.agreements.queries import on_day, terms_by_agreement
 from transport.curtailments.limits import DayLimit, Window, excess_on_hours, hourly_rates
-from transport.curtailments.models import PipelinePenalty, Restriction, Ruling
+from transport.curtailments.models import Order, OrderVersion, PipelinePenalty, Restriction, Ruling, Step
 from transport.gas_day import HOUR, Span
 from transport.metering.queries import use_by_hour
 from transport.quantities import ZERO
@@ -26,6 +26,24 @@ def not_over(at: datetime) -> Q:
 
 def holding_at(at: datetime) -> Q:
     return not_over(at) & Q(from_at__lte=at)
+
+
+def _planned_steps(order: Order) -> QuerySet[OrderVersion]:
+    """Those that shared a shortfall out, in the order in which they take effect."""
+    steps = order.versions.filter(step__in=(Step.ISSUED, Step.DEEPENED, Step.RESTORED), shortfall_dk__gt=0)
+    return steps.order_by("effective_at", "number")
+
+
+def shortfall_at(order: Order, at: datetime) -> Decimal | None:
+    """A step that has yet to take effect does not change what is needed now."""
+    begun = _planned_steps(order).filter(effective_at__lte=max(at, order.from_at))
+    return begun.values_list("shortfall_dk", flat=True).last()
+
+
+def next_step(order: Order, at: datetime) -> OrderVersion | None:
+    """The first that was given for a later time, and that the order lasts to."""
+    step = _planned_steps(order).filter(effective_at__gt=at).first()
+    return step if step and order.live_at(step.effective_at) else None
 
 
 def restrictions_during(span: Span) -> QuerySet[Restriction]:

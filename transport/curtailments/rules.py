@@ -73,6 +73,17 @@ def give_back(standings: Iterable[Standing], available: Decimal) -> list[Share]:
     return list(_share_out(available, ranks[::-1]))
 
 
+def outranked(standing: Standing, cut_ranks: Iterable[Rank]) -> bool:
+    """Whether gas that comes before this agreement's own is cut, so that it may take none."""
+    own = _turn(Rank(standing.priority, standing.rate))
+    return any(_turn(rank) > own for rank in cut_ranks)
+
+
+def _turn(rank: Rank) -> tuple[int, Decimal]:
+    """The least is cut first."""
+    return -rank.priority, rank.rate or ZERO
+
+
 def _ranked(parts: Iterable[tuple[Standing, Decimal, Decimal]]) -> list[tuple[Rank, dict[str, Decimal]]]:
     ranks: dict[Rank, dict[str, Decimal]] = defaultdict(dict)
     for standing, whole, imbalance in parts:
@@ -80,7 +91,7 @@ def _ranked(parts: Iterable[tuple[Standing, Decimal, Decimal]]) -> list[tuple[Ra
             ranks[Rank(IMBALANCE, None)][standing.agreement] = imbalance
         if whole > imbalance:
             ranks[Rank(standing.priority, standing.rate)][standing.agreement] = whole - imbalance
-    return sorted(ranks.items(), key=lambda item: (-item[0].priority, item[0].rate or ZERO))
+    return sorted(ranks.items(), key=lambda item: _turn(item[0]))
 
 
 def _share_out(left: Decimal, ranks: Iterable[tuple[Rank, dict[str, Decimal]]]) -> Iterator[Share]:

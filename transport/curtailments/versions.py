@@ -41,20 +41,39 @@ def move_ends(at: datetime, rows: Sequence[Restriction], until_at: datetime | No
     Restriction.objects.bulk_create(copies, batch_size=BATCH)
 
 
-def apply_lines(at: datetime, order: Order, from_at: datetime, lines: Collection[Line]) -> None:
-    """From that instant on, these allowances replace whatever the order held for their agreements."""
+def _split(at: datetime, rows: Iterable[Restriction], resumes_at: datetime) -> None:
+    """Stores what each holds from that instant on as a restriction of its own."""
+    book = tariff_book()
+    tails = [copy(row) for row in rows if row.until_at is None or row.until_at > resumes_at]
+    for row in tails:
+        row.pk, row.recorded_at, row.from_at = None, at, resumes_at
+        row.first_day = book.clock(row.agreement.tariff_id).day_of(resumes_at)
+    Restriction.objects.bulk_create(tails, batch_size=BATCH)
+
+
+def apply_lines(
+    at: datetime, order: Order, from_at: datetime, lines: Collection[Line], resumes_at: datetime | None = None
+) -> None:
+    """From that instant on, these allowances replace whatever the order held for their agreements.
+
+    What it held from `resumes_at` stays. That is a later step's plan, and to change it for some agreements
+    only would cut the others out of turn.
+    """
     book = tariff_book()
     ids = [line.candidate.agreement.pk for line in lines]
     held = order.restrictions.filter(not_over(from_at), agreement__in=ids).select_related("agreement")
-    earlier = list(held.order_by("until_at"))
+    earlier = list((held.filter(from_at__lt=resumes_at) if resumes_at else held).order_by("until_at"))
     ends = {row.agreement_id: row.until_at for row in earlier}  # one may be due to end before the order
+    if resumes_at:
+        _split(at, earlier, resumes_at)
     move_ends(at, earlier, from_at)
     added = []
     for line in lines:
         if line.allowed_dk is None:
             continue
         agreement = line.candidate.agreement
-        clock, until_at = book.clock(agreement.tariff_id), ends.get(agreement.pk, order.until_at)
+        clock = book.clock(agreement.tariff_id)
+        until_at = min(filter(None, [ends.get(agreement.pk, order.until_at), resumes_at]), default=None)
         row = Restriction(
             order=order,
             agreement=agreement,

@@ -24,6 +24,7 @@ class Site:
     firm_dk: Decimal
     penalty_per_dk: Decimal
     windows: Sequence[Window]  # what the order holds from now on, in order
+    others: Sequence[Window]  # and what other orders hold once the step takes effect
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,9 +70,12 @@ def in_words(window: Window, firm_dk: Decimal, at: datetime, clock: GasClock) ->
 
 
 def customer_subject(occasion: Occasion, site: Site) -> str:
+    if not (ahead := occasion.ahead(site)) and site.others:
+        lifted = f"Curtailment {occasion.order} is {'cancelled' if occasion.cancelled else 'lifted'}"
+        return _marked(occasion, f"{site.agreement} is still limited by {site.others[0].order}. {lifted}")
     if occasion.cancelled:
         return _marked(occasion, f"Curtailment {occasion.order} is cancelled for {site.agreement}")
-    if not (ahead := occasion.ahead(site)):
+    if not ahead:
         start = instant(occasion.effective_at, site.clock)
         return _marked(occasion, f"Service restored: {site.agreement} may burn normally from {start}")
     whole, start = ahead[0].allowed_dk + site.firm_dk, instant(ahead[0].from_at, site.clock)
@@ -79,6 +83,8 @@ def customer_subject(occasion: Occasion, site: Site) -> str:
     when = f"from {start}"
     if ahead[0].from_at < occasion.at:
         when = f"until {instant(ahead[0].until_at, site.clock) if ahead[0].until_at else 'further notice'}"
+    if lower := next((other for other in site.others if other.allowed_dk < ahead[0].allowed_dk), None):
+        when += f", but {lower.order} allows less"
     return _marked(occasion, f"Curtailment: {site.agreement} {limit} {when}")
 
 
@@ -98,7 +104,8 @@ def marketer_subject(occasion: Occasion, sites: Sequence[Site]) -> str:
         return _marked(occasion, f"Curtailment {occasion.order} is cancelled for {whom}")
     if any(occasion.ahead(site) for site in sites):
         return _marked(occasion, f"Curtailment {occasion.order} sets limits for {whom}")
-    return _marked(occasion, f"Service restored for {whom} under {occasion.order}")
+    others = ", but another order still applies" if any(site.others for site in sites) else ""
+    return _marked(occasion, f"Service restored for {whom} under {occasion.order}{others}")
 
 
 def marketer_body(occasion: Occasion, sites: Sequence[Site]) -> str:
@@ -114,14 +121,18 @@ def marketer_body(occasion: Occasion, sites: Sequence[Site]) -> str:
 
 
 def _terms(occasion: Occasion, site: Site) -> list[str]:
+    others = [
+        f"Order {other.order} applies as before. {in_words(other, site.firm_dk, occasion.at, site.clock)}"
+        for other in site.others
+    ]
     if occasion.cancelled:
-        return ["The order is withdrawn. It sets no limit, and no penalty arises from it."]
+        return ["The order is withdrawn. It sets no limit, and no penalty arises from it.", *others]
     lines = [in_words(window, site.firm_dk, occasion.at, site.clock) for window in site.windows]
     if not occasion.ahead(site):
         lines.append(
             f"From {instant(occasion.effective_at, site.clock)} this order no longer limits your use."
         )
-    return lines
+    return lines + others
 
 
 def _cost(per_dk: Decimal) -> str:

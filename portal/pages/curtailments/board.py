@@ -20,8 +20,9 @@ from portal.pages.notices.inbox import acknowledge_button
 from portal.templatetags.figures import clock_time, dk, dollars, gas_day, number, when
 from transport.actors import EVERYONE
 from transport.balancing.compliance import Compliance, compliance
-from transport.curtailments.board import BoardRow, Status, board, shortfall_at
+from transport.curtailments.board import BoardRow, Status, board
 from transport.curtailments.orders import call_list
+from transport.curtailments.queries import shortfall_at
 from transport.notices.queries import awaits_answer
 from transport.quantities import ZERO
 

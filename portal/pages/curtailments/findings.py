@@ -5,6 +5,9 @@ from django import forms
 from portal.pages.curtailments.parts import OrderForm
 from portal.pages.kit import AgreementField, CentralDateTimeField, DayField, DkField, DollarsField, TextField
 from transport.actors import Role
+from transport.agreements.access import get_agreement
+from transport.balancing.compliance import compliance
+from transport.curtailments.board import board
 from transport.curtailments.findings import record_shut_off, rule_part_day, set_pipeline_penalty
 
 
@@ -63,7 +66,16 @@ class SetPipelinePenalty(OrderForm):
     )
     form_class = PenaltyForm
     submit_label = "Record the penalty"
-    success_message = "The pipeline's penalty is recorded."
 
     def perform(self, data: dict[str, Any]) -> None:
         set_pipeline_penalty(self.actor, self.at, self.order.pk, **data)
+
+    def get_success_message(self, result: None) -> str:
+        only = get_agreement(self.actor, self.form.cleaned_data["agreement"]).pk
+        kept = compliance(self.actor, self.at, self.order, board(self.actor, self.at, self.order, only))
+        if only in kept and kept[only].excess_dk:
+            return "The pipeline's penalty is recorded."
+        return (
+            "The pipeline's penalty is recorded, but is not billed: no day of this order has failed so far. "
+            "Where orders overlap, enter it under the one that allows least."
+        )

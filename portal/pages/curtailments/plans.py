@@ -23,6 +23,7 @@ from transport.curtailments.planning import (
     plan_order,
     plan_restoring,
 )
+from transport.curtailments.queries import shortfall_at
 from transport.notices.queries import unreachable
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
@@ -111,7 +112,7 @@ class PlanPage(FormPage):
                     for line, name in zip(lines, numbers, strict=True)
                 ],
                 "hidden_rows": max(0, len(plan.changed) - len(lines)),
-                "summary": self.summary(plan),
+                "summary": [*self.summary(plan), *_giving_way(plan)],
                 "send_label": self.get_send_label(),
                 "adjusting": bool(left_out)
                 or any(typed for name, typed in sent.items() if name.startswith(ALLOW)),
@@ -135,13 +136,24 @@ class PlanPage(FormPage):
         if silent := unreachable({line.candidate.agreement.customer_id for line in changed}):
             text = f"{_some([one.name for one in silent])}. They go straight to the call list."
             blocks.append(Callout("Some customers have no user or contact", text, "warn"))
-        if unread := [line.candidate.agreement.number for line in plan.lines if line.candidate.unknown]:
+        free = [line.candidate for line in plan.lines if line.allowed_dk is None]
+        if unread := [one.agreement.number for one in free if one.unknown]:
             text = f"{_some(unread)}. Give them an allowance below if they must cut too."
             blocks.append(Callout("Some sales customers have no daily reads, so take no share", text, "warn"))
         if not option(GAS_SUPPLY_PHONE):
             text = "An admin can set gas supply's phone under Settings."
             blocks.append(Callout("The notice has no phone number to call", text, "warn"))
         return blocks
+
+
+def _giving_way(plan: Plan) -> list[Block]:
+    if not (later := plan.gives_way_to):
+        return []
+    text = (
+        f"Version {later.number} takes effect then, for a shortfall of {dk(later.shortfall_dk)} dk a day. "
+        "To change that too, give another step from that time."
+    )
+    return [Callout(f"This holds only until {when(later.effective_at)}", text, "warn")]
 
 
 def _some(names: list[str]) -> str:
@@ -181,7 +193,8 @@ class Deepen(OrderForm, PlanPage):
     success_message = "The order is deepened, and its notices are on their way."
 
     def get_lead(self) -> str:
-        was = f" It was {dk(self.order.shortfall_dk)} dk a day." if self.order.shortfall_dk else ""
+        shortfall = shortfall_at(self.order, self.at)
+        was = f" It was {dk(shortfall)} dk a day." if shortfall else ""
         return f"Enter the whole shortfall as it stands now.{was}"
 
     def make_plan(self, data: dict[str, Any], adjustments: Adjustments) -> Plan:

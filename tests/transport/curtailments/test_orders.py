@@ -24,6 +24,7 @@ from transport.curtailments.operations import (
 )
 from transport.curtailments.orders import visible_orders
 from transport.curtailments.planning import Shortfall, plan_gas_day, plan_order
+from transport.curtailments.queries import shortfall_at
 from transport.notices.models import Notice
 from transport.notices.queries import inbox
 from transport.options.operations import set_options
@@ -131,6 +132,24 @@ def test_each_step_is_a_version_and_leaves_earlier_hours_as_they_were():
         deepen_order(SYSTEM, central("2025-01-21 09:00"), order.pk, D(10))
 
 
+@pytest.mark.parametrize(
+    ("later", "now", "meanwhile", "afterwards"),
+    [
+        (130, 80, {"LARGE": 20}, {"LARGE": 0, "SMALL": 70}),
+        (130, 10, {"LARGE": 90}, {"LARGE": 0, "SMALL": 70}),
+        (20, 150, {"LARGE": 0, "SMALL": 50}, {"LARGE": 80}),
+    ],
+)
+def test_a_step_holds_until_one_that_was_given_for_a_later_time(later, now, meanwhile, afterwards):
+    flowing("SMALL", 100), flowing("LARGE", 100, "SD-82")
+    order, evening, morning = issue(60), central("2025-01-18 22:00"), central("2025-01-19 09:00")
+    for shortfall, at, from_at in [(later, NIGHT, morning), (now, evening, None)]:
+        (deepen_order if shortfall > 60 else restore_service)(SYSTEM, at, order.pk, D(shortfall), from_at)
+    assert allowances(order, "2025-01-19 08:59") == meanwhile
+    assert allowances(order, "2025-01-19 09:00") == afterwards
+    assert (shortfall_at(order, evening), shortfall_at(order, morning)) == (now, later)
+
+
 def test_an_open_order_holds_into_the_next_month_until_it_is_cancelled():
     agreement = flowing()
     order = issue(120)
@@ -139,6 +158,36 @@ def test_an_open_order_holds_into_the_next_month_until_it_is_cancelled():
     cancel_order(SYSTEM, LATER, order.pk, "Given for the wrong point")
     assert limit_on(agreement, "2025-02-10") is None
     assert "is cancelled" in Notice.objects.filter(agreement=agreement).latest("pk").subject
+
+
+def test_an_idle_plant_cannot_start_up_while_a_higher_priority_is_cut():
+    flowing("SMALL", 100), flowing("LARGE", 100, "SD-82")
+    flowing("IDLE-SMALL", 0), flowing("IDLE-LARGE", 0, "SD-82"), flowing("IDLE-DEAL", 0, rate="0.05")
+    order = issue(130)
+    assert allowances(order, "2025-01-20 09:00") == {"IDLE-DEAL": 0, "IDLE-LARGE": 0, "LARGE": 0, "SMALL": 70}
+    restore_service(SYSTEM, NIGHT, order.pk, D(100), central("2025-01-21 09:00"))
+    assert allowances(order, "2025-01-21 09:00") == {"IDLE-DEAL": 0, "LARGE": 0}
+    cuts = plan_gas_day(SYSTEM, "Pierre", day("2025-01-10"), D(130)).changed
+    assert [line.candidate.agreement.number for line in cuts] == ["LARGE", "SMALL"]
+
+
+def test_nobody_is_told_to_burn_normally_while_another_order_holds():
+    agreement = flowing()
+    issue(120, name="COLD")
+    second = issue(20, name="LEAK")
+    adjust_order(SYSTEM, NIGHT, second.pk, {"A1": D(200)}, "The leak is elsewhere")
+    restore_service(SYSTEM, central("2025-01-18 05:00"), second.pk)
+    *_, loosened, lifted = Notice.objects.filter(agreement=agreement).order_by("pk")
+    assert loosened.subject.endswith("200.0 dk a day from Sat Jan 18, 3:00 a.m. CT, but COLD allows less")
+    assert lifted.subject == "A1 is still limited by COLD. Curtailment LEAK is lifted"
+    assert "COLD applies as before. From now until further notice: burn no more than 120.0" in lifted.body
+
+
+def test_an_hour_from_before_the_order_counts_for_no_relief():
+    flowing()
+    send(intervals("2025-01-18 02:00", [1], meter="M-A1"), NIGHT)
+    (row,) = board(SYSTEM, NIGHT, issue(120))
+    assert (row.status, row.burn_dk, row.relief_dk) == (Status.UNKNOWN, 24, None)
 
 
 def test_a_drill_is_marked_and_cuts_nothing():
