@@ -10,6 +10,7 @@ from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
@@ -34,12 +35,13 @@ PAGE_WIDTH, PAGE_HEIGHT = LETTER
 MARGIN = 0.75 * inch
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 HEAD, STUB = 3.55 * inch, 2.15 * inch  # what page one keeps at its top and bottom
+GUTTER = 3  # on each side of a cell
+SMALLEST, LARGEST = 6, 7.5  # the daily table's type, unless it cannot fit so
 INK, GREY, RULE, TINT = map(HexColor, ("#16202b", "#55616e", "#c9d0d8", "#eef2f6"))
 
 BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=9, leading=12, textColor=INK)
 STRONG = ParagraphStyle("strong", BODY, fontName=BOLD)
 SMALL = ParagraphStyle("small", BODY, fontSize=8, leading=10.5, textColor=GREY)
-TINY = ParagraphStyle("tiny", BODY, fontSize=7.5, leading=9)
 ADDRESS = ParagraphStyle("address", BODY, fontSize=10.5, leading=13)
 TITLE = ParagraphStyle("title", STRONG, fontSize=15, leading=18)
 SECTION = ParagraphStyle("section", STRONG, fontSize=11, leading=14, spaceBefore=12, spaceAfter=3)
@@ -171,7 +173,7 @@ def _table(
         ("VALIGN", *everywhere, "TOP"),
         ("LINEBELOW", *everywhere, 0.4, RULE),
         *((f"{side}PADDING", *everywhere, padding) for side in ("TOP", "BOTTOM")),
-        *((f"{side}PADDING", *everywhere, 3) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", *everywhere, GUTTER) for side in ("LEFT", "RIGHT")),
     ]
     if headings:
         body.insert(0, cells(headings, bold))
@@ -263,13 +265,32 @@ def _days(document: Document) -> Iterator[Flowable]:
 
     rows = [[cell(column.shown(row)) for column in table.columns] for row in table.rows]
     rows.append(list(table.total))
-    headings = [column.heading for column in table.columns]
-    # Each column gets room for its longest word, and more as its cells are longer.
-    longest = [
-        max(*map(len, heading.split()), min(22, max(len(row[index]) for row in rows))) + 2
-        for index, heading in enumerate(headings)
-    ]
+    headings = [column.heading.replace("-", "-\n") for column in table.columns]
+    size, widths = _fitted(headings, rows)
     numeric = [index for index, column in enumerate(table.columns) if column.css == "num"]
-    style = TINY if len(headings) < 12 else ParagraphStyle("tight", TINY, fontSize=6, leading=7.5)
+    style = ParagraphStyle("days", BODY, fontSize=size, leading=size * 1.2)
     yield from _section("Gas by day", 0.9 + len(rows) / 6)
-    yield _table(headings, rows, _shares(*longest), numeric=numeric, total=True, style=style, padding=1.5)
+    yield _table(headings, rows, widths, numeric=numeric, total=True, style=style, padding=1.5)
+
+
+def _fitted(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[float, list[float]]:
+    """A size of type and column widths that split no word or figure. The notes, which come last, wrap."""
+
+    def widths(whole: int) -> list[float]:
+        """In type of size 1, with the cells of this many columns each on one line."""
+        found = []
+        for index, heading in enumerate(headings):
+            cells = [row[index] for row in rows]
+            unbroken = cells if index < whole else " ".join(cells).split()
+            found.append(max(stringWidth(text, BOLD, 1) for text in [*heading.split(), *unbroken]))
+        return found
+
+    edges = 2 * GUTTER + 0.1  # a little over, against rounding
+    room, needed = WIDTH - edges * len(headings), widths(len(headings) - 1)
+    if sum(needed) * SMALLEST > room:
+        needed = widths(1)
+    notes = max(needed[-1], stringWidth("Share of a billing", BOLD, 1) if any(row[-1] for row in rows) else 0)
+    needed[-1] = notes
+    size = min(LARGEST, room / sum(needed))
+    spare = (room - size * sum(needed)) / (len(needed) + 2)
+    return size, [edges + size * need + spare for need in needed[:-1]] + [edges + size * notes + 3 * spare]

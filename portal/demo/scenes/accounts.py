@@ -23,6 +23,7 @@ from transport.options.operations import set_options
 from transport.options.options import GAS_SUPPLY_PHONE, UTILITY_ADDRESS, UTILITY_NAME
 from transport.parties.models import Organization, User
 from transport.parties.operations import record_users
+from transport.parties.organizations import save_organization
 from transport.parties.rules import UserRow
 
 ALTITUDE_FACTORS = {cast.PIERRE: Decimal("0.9670"), cast.RAPID_CITY: Decimal("0.9050")}
@@ -49,6 +50,12 @@ def open_books(step: Step, at: datetime) -> None:
     for community in cast.STATES:
         save_point(operator, at, None, name=gate(community), pipeline="Example Interstate Pipeline")
     record_agreements(operator, at, [_agreement(site, step.first_day) for site in SITES])
+    organizations = dict(Organization.objects.values_list("name", "pk"))
+    for count, site in enumerate(SITES, 1):
+        address = f"{100 * count} Example Road\n{site.community}, {cast.STATES[site.community]} 00000"
+        save_organization(
+            operator, at, organizations[site.customer], name=site.customer, address=address, roles=()
+        )
     end = step.month(24) - DAY
     rates = [RateRow(site.number, step.first_day, end, Decimal(rate)) for site, rate in RATES.items()]
     record_negotiated_rates(operator, at, rates)

@@ -16,9 +16,10 @@ from portal.documents.lettering import markup
 from portal.documents.pdf import statement_pdf
 from portal.documents.workbook import statement_workbook
 from tests.billing.closing.closed import LATER, issue, issued
-from tests.billing.statements.months import price, read
+from tests.billing.statements.months import price, priced, read, served
 from tests.billing.statements.test_cases import CASES
 from tests.factories import SYSTEM, make_user
+from tests.portal.files.loading import load
 
 pytestmark = pytest.mark.django_db
 
@@ -42,6 +43,18 @@ def test_a_pdf_has_the_bill_and_an_agent_gets_it_without_the_account():
         assert expected in text
     assert statement_pdf(document) == statement_pdf(document)
     assert "Your account" not in pdf_text(get_document(make_user("agent", "Prairie").actor(), 1))
+
+
+def test_a_crowded_daily_table_splits_no_heading_or_figure():
+    plant = served(used=123_456, nominated=98_765, max_daily_dk=Decimal(200_000))
+    load(
+        "curtailments",
+        f"order,agreement,begin,end,allowed_dk\nC1,{plant},2025-01-05,2025-01-05,50000\n",
+        LATER,
+    )
+    priced(), issue()
+    words = pdf_text(get_document(SYSTEM, 1)).split("Gas by day")[1].split()
+    assert {"supplied", "Transported", "Nominated", "Scheduled", "Delivered", "3,827,136.0"} <= set(words)
 
 
 def test_no_name_breaks_a_pdf_or_vanishes_from_it():
