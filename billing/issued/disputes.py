@@ -9,9 +9,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from billing.charges.wording import dollars
 from billing.issued.models import Dispute, Effect, Statement
-from billing.issued.queries import get_statement
-from billing.issued.rules import line_name
-from billing.statements.contents import as_line
+from billing.issued.queries import entries_of, get_statement, latest_statements
+from billing.issued.rules import line_name, standing
+from billing.statements.contents import as_line, figures_of
 from transport.actors import Actor, Role
 from transport.agreements.access import restrict
 from transport.audit.operations import Event, audit
@@ -40,18 +40,23 @@ def get_dispute(actor: Actor, pk: int) -> Dispute:
     return dispute
 
 
-def holding(at: datetime) -> QuerySet[Dispute]:
-    """Those whose amount is held at that time: unanswered, upheld and not yet corrected, or in complaint."""
+def uncorrected(at: datetime) -> Q:
+    """For disputes: upheld, and not yet put right. Before the answer, only a credit can have done that."""
     correction = Statement.objects.filter(
+        Q(issued_at__gte=OuterRef("closed_at")) | Q(amount__lt=0),
         agreement=OuterRef("statement__agreement"),
         month=OuterRef("statement__month"),
         revision__gt=OuterRef("statement__revision"),
         issued_at__range=(OuterRef("opened_at"), at),
     )
+    return Q(~Exists(correction), status=Dispute.Status.UPHELD)
+
+
+def holding(at: datetime) -> QuerySet[Dispute]:
+    """Those whose amount is held at that time: unanswered, upheld and not yet corrected, or in complaint."""
     unanswered = Q(closed_at=None) | Q(closed_at__gt=at)
     complained = Q(complaint_at__lte=at) & (Q(complaint_ended_at=None) | Q(complaint_ended_at__gt=at))
-    uncorrected = Q(~Exists(correction), status=Dispute.Status.UPHELD)
-    return Dispute.objects.filter(unanswered | complained | uncorrected, opened_at__lte=at)
+    return Dispute.objects.filter(unanswered | complained | uncorrected(at), opened_at__lte=at)
 
 
 def disputed_amounts(agreement_ids: Collection[int], at: datetime) -> dict[int, Decimal]:
@@ -111,6 +116,9 @@ def _disputed(statement: Statement, line: int | None, gas_day: date | None) -> t
     row = statement.lines.filter(position=line or 0, effect=Effect.BILLED).first()
     if row is None:
         raise Refusal(f"{statement} bills no such line.", field="line")
+    last = latest_statements(statement.month, [statement.agreement_id])[statement.agreement_id]
+    if figures_of(as_line(row)) not in map(figures_of, standing(entries_of([last.number])[last.number])):
+        raise Refusal(f"A correction has taken this line back. See {last.reference}.", field="line")
     # A credit can be too small by any amount.
     most = min(row.amount, billed) if row.amount > 0 else billed
     return line_name(as_line(row)), min(abs(row.amount), most), most
@@ -121,13 +129,19 @@ def answer_dispute(actor: Actor, at: datetime, pk: int, *, upheld: bool, answer:
     """Upholding moves no money: staff put the fact right or waive the charge, and issue the correction."""
     actor.require(Role.BILLING)
     refuse_if_any(list(check_text(answer, "answer", None, most=MOST_TEXT)))
-    return _close(actor, at, pk, Dispute.Status.UPHELD if upheld else Dispute.Status.DECLINED, answer.strip())
+    status = Dispute.Status.UPHELD if upheld else Dispute.Status.DECLINED
+    return _close(actor, at, _locked(actor, pk), status, answer.strip(), again=awaits_correction(pk, at))
+
+
+def awaits_correction(pk: int, at: datetime) -> bool:
+    """It can be answered again meanwhile, or its amount would be held for good where none follows."""
+    return Dispute.objects.filter(uncorrected(at), pk=pk).exists()
 
 
 @transaction.atomic
 def withdraw_dispute(actor: Actor, at: datetime, pk: int) -> Dispute:
     actor.require(Role.CUSTOMER)
-    return _close(actor, at, pk, Dispute.Status.WITHDRAWN, "")
+    return _close(actor, at, _locked(actor, pk), Dispute.Status.WITHDRAWN, "")
 
 
 @transaction.atomic
@@ -161,9 +175,10 @@ def _locked(actor: Actor, pk: int) -> Dispute:
     return get_dispute(actor, pk)
 
 
-def _close(actor: Actor, at: datetime, pk: int, status: Dispute.Status, answer: str) -> Dispute:
-    dispute = _locked(actor, pk)
-    if dispute.status != Dispute.Status.OPEN:
+def _close(
+    actor: Actor, at: datetime, dispute: Dispute, status: Dispute.Status, answer: str, *, again: bool = False
+) -> Dispute:
+    if dispute.status != Dispute.Status.OPEN and not again:
         raise Refusal(f"This dispute was {dispute.status} already.", code="conflict")
     dispute.status, dispute.answer, dispute.closed_at, dispute.closed_by = status, answer, at, actor.label
     dispute.save()

@@ -15,11 +15,13 @@ from billing.closing import queries
 from billing.closing.models import Closing
 from billing.closing.operations import FAULT, ends_at, finish_closing, start_closing
 from billing.closing.queries import Standing, Tally
+from billing.issued.disputes import uncorrected, visible_disputes
 from billing.issued.models import Dispute
 from billing.statements.contents import load_blockers
 from billing.statements.models import Draft
 from billing.statements.queries import Blocked
 from portal.celery import nudge
+from portal.pages.closing.disputes import dispute_url
 from portal.pages.kit import (
     ActionView,
     Badge,
@@ -125,6 +127,13 @@ def panel(actor: Actor, at: datetime) -> list[Block]:
     if count := Dispute.objects.filter(status=Dispute.Status.OPEN).count():
         answer = Button("Answer", reverse("closing:disputes", query={"status": "open"}))
         blocks.append(Callout(f"{counted(count, 'dispute')} to answer", tone="warn", actions=[answer]))
+    if promised := list(visible_disputes(actor).filter(uncorrected(at))):
+        links = [
+            Button(f"{one.statement.agreement}, {month(one.statement.month)}", dispute_url(one))
+            for one in promised[:MOST_ON_HOME]
+        ]
+        title = f"{counted(len(promised), 'upheld dispute')} still to correct"
+        blocks.append(Callout(title, tone="warn", actions=links))
     return blocks
 
 

@@ -49,6 +49,10 @@ def dispute_url(dispute: Dispute) -> str:
     return reverse("closing:dispute", args=[dispute.pk])
 
 
+def read_url(dispute: Dispute) -> str:
+    return reverse("metering:day", args=[dispute.statement.agreement_id, dispute.gas_day])
+
+
 def badges(dispute: Dispute) -> list[Block]:
     complaint = [Badge("Formal complaint", "bad")] if dispute.under_complaint else []
     return [Badge(dispute.get_status_display(), TONES[dispute.status]), *complaint]
@@ -145,7 +149,7 @@ class _AboutDispute(Page):
         one = self.dispute
         facts = [
             ("Document", Link(str(one.statement), document_url(one.statement))),
-            ("About", one.subject),
+            ("About", Link(one.subject, read_url(one)) if one.gas_day else one.subject),
             ("Amount", dollars(one.amount)),
         ]
         if one.complaint_at:
@@ -180,9 +184,10 @@ class OneDispute(_AboutDispute):
         one, blocks = self.dispute, list[Block]()
         if disputes.holding(self.at).filter(pk=one.pk).exists():
             text, fixes = "", []
-            if one.status == Dispute.Status.UPHELD:
+            if disputes.awaits_correction(one.pk, self.at):
                 text = "It is held until the utility issues the correction."
                 fixes = adjustment_buttons(one.statement.agreement, one.statement.month)
+                fixes.append(Button("Answer again", reverse("closing:answer", args=[one.pk])))
             blocks.append(Callout(f"{dollars(one.amount)} draws no late charge for now", text, actions=fixes))
         cards = [self.objection()]
         if one.answer:

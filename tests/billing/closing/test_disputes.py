@@ -14,6 +14,7 @@ from billing.ledger.models import Entry
 from tests.billing.closing.closed import LATER, issue, issued
 from tests.billing.statements.months import AFTER, FEBRUARY, priced, read
 from tests.factories import SYSTEM, day, make_user
+from transport.gas_day import DAY
 from transport.notices.models import InboxItem
 from transport.refusals import Forbidden, Refusal
 
@@ -44,6 +45,18 @@ def test_an_upheld_amount_is_held_until_its_correction(customer):
     assert "read was wrong" in InboxItem.objects.get(user=customer.user_id).notice.body
     read("A1", "2025-01-05", [100], LATER), issue(at=LATER)
     assert (held(AFTER), held()) == (Decimal("89.32"), None)
+
+
+def test_a_correction_that_bills_more_before_the_answer_does_not_settle_a_dispute(customer):
+    dispute = open_dispute(customer, AFTER, 1, "We were promised a free month.", line=1)
+    read("A1", "2025-01-05", [120]), issue(at=AFTER + DAY)
+    answer_dispute(SYSTEM, LATER, dispute.pk, upheld=True, answer="So you were.")
+    assert held() == 150
+    answer_dispute(SYSTEM, LATER, dispute.pk, upheld=False, answer="Your account is credited instead.")
+    assert held() is None
+    with pytest.raises(Refusal, match=r"taken this line back\. See S-000002"):
+        open_dispute(customer, LATER, 1, "Too much gas.", line=2)
+    assert open_dispute(customer, LATER, 1, "Still too high.", line=1).amount == 150
 
 
 def test_a_formal_complaint_holds_a_declined_amount(customer):
