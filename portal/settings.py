@@ -44,7 +44,6 @@ if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https"
 
-_form_targets = "'self'"
 if _provider := env.str("CITYGATE_OIDC_URL", ""):
     _sso = {
         "provider_id": "sso",
@@ -54,12 +53,10 @@ if _provider := env.str("CITYGATE_OIDC_URL", ""):
         "settings": {"server_url": _provider},
     }
     SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"OAUTH_PKCE_ENABLED": True, "APPS": [_sso]}}
-    # Browsers apply form-action to the redirect that follows the sign-in form.
-    _form_targets += " {0.scheme}://{0.netloc}".format(urlsplit(_provider))
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
-    f"frame-ancestors 'none'; form-action {_form_targets}"
+    "frame-ancestors 'none'; form-action 'self'"
 )
 SESSION_COOKIE_AGE = 12 * 3600
 
@@ -198,10 +195,13 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
 SOCIALACCOUNT_ADAPTER = "portal.pages.accounts.adapters.SocialAccountAdapter"
 SOCIALACCOUNT_AUTO_SIGNUP = False
+# A link, since browsers hold a form's redirects to form-action and a provider may pass through any host.
+SOCIALACCOUNT_LOGIN_ON_GET = True
 MFA_ADAPTER = "portal.pages.accounts.adapters.MfaAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_TOTP_ISSUER = "Citygate"
+MFA_TOTP_TOLERANCE = 1  # a code may turn over while it is being typed
 
 CITYGATE_API_REQUESTS_A_MINUTE = env.int("CITYGATE_API_REQUESTS_A_MINUTE", 20_000)
 REST_FRAMEWORK = {

@@ -20,6 +20,12 @@ from transport.parties.options import SSO_TRUSTS_EMAIL
 from transport.parties.queries import needs_two_step
 
 FRESH_SECONDS = 600
+# By the mail that allauth would send about each.
+TWO_STEP_CHANGES = {
+    "mfa/email/totp_activated": ("user.two-step-on", "turned on two-step sign-in"),
+    "mfa/email/totp_deactivated": ("user.two-step-off", "turned off two-step sign-in"),
+    "mfa/email/recovery_codes_generated": ("user.recovery-codes-made", "made new recovery codes"),
+}
 
 
 def just_signed_in(request: HttpRequest) -> bool:
@@ -54,6 +60,11 @@ class AccountAdapter(DefaultAccountAdapter):
     def set_password(self, user: User, password: str) -> None:
         super().set_password(user, password)
         _record(user, "user.password-set", f"{user.email} set a password")
+
+    def send_notification_mail(self, template_prefix: str, user: User, *args: Any, **kwargs: Any) -> None:
+        if template_prefix in TWO_STEP_CHANGES:
+            action, words = TWO_STEP_CHANGES[template_prefix]
+            _record(user, action, f"{user.email} {words}")
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any

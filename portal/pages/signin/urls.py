@@ -6,19 +6,10 @@ from allauth.mfa.recovery_codes import views as codes
 from allauth.mfa.totp import views as totp
 from allauth.socialaccount import views as social
 from allauth.socialaccount.providers.openid_connect import views as oidc
-from django.conf import settings
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
-
-class PasswordReset(account.PasswordResetView):
-    extra_context = {"mail_is_sent": settings.EMAIL_CONFIGURED}
-
-
-class PasswordChange(account.PasswordChangeView):
-    def get_default_success_url(self) -> str:
-        return "/accounts/profile/"
-
+from portal.pages.signin.views import PasswordChange, PasswordReset, asking_provider
 
 PATTERNS = [
     path("login/", account.login, name="account_login"),
@@ -47,8 +38,12 @@ PATTERNS = [
     path("two-step/recovery-codes/", codes.view_recovery_codes, name="mfa_view_recovery_codes"),
     path("two-step/recovery-codes/new/", codes.generate_recovery_codes, name="mfa_generate_recovery_codes"),
     path("oidc/cancelled/", social.login_cancelled, name="socialaccount_login_cancelled"),
-    path("oidc/<str:provider_id>/login/", oidc.login, name="openid_connect_login"),
-    path("oidc/<str:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path("oidc/<str:provider_id>/login/", asking_provider(oidc.login), name="openid_connect_login"),
+    path(
+        "oidc/<str:provider_id>/login/callback/",
+        asking_provider(oidc.callback),
+        name="openid_connect_callback",
+    ),
 ]
 
 urlpatterns = [path("accounts/", include(PATTERNS))]

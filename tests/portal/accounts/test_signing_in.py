@@ -2,14 +2,16 @@ import io
 import time
 
 import pytest
-from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
+from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, generate_totp_secret, hotp_value
 from django.core.management import CommandError, call_command
 from django.test import Client
 
 from tests.factories import make_agreement, make_user
+from transport.audit.queries import audit_trail
 from transport.notices.models import Delivery, Notice
 from transport.options.demo import mark_demo
 from transport.options.models import OptionValue
+from transport.parties.models import User
 
 pytestmark = pytest.mark.django_db
 PASSWORD = "gas day at nine sharp"
@@ -56,6 +58,34 @@ def test_the_first_admin_gets_in_with_no_mail_server_and_must_add_a_second_step(
     assert later.get("/agreements/").status_code == 302
     later.post("/accounts/two-step/code/", {"code": code(secret)})
     assert later.get("/agreements/").status_code == 200
+
+
+def test_a_code_that_just_turned_over_works_once(time_machine):
+    time_machine.move_to(time.time(), tick=False)
+    choose_password(run("invite", "first@example.com", "--role", "admin").strip())
+    secret = generate_totp_secret()
+    TOTP.activate(User.objects.get(), secret)
+
+    def gets_in(periods_ahead):
+        client = Client()
+        sign_in(client, "first@example.com")
+        client.post("/accounts/two-step/code/", {"code": code(secret, periods_ahead)})
+        return "_auth_user_id" in client.session
+
+    assert [gets_in(-2), gets_in(-1), gets_in(-1)] == [False, True, False]
+
+
+def test_changes_to_the_second_step_are_audited(client, django_capture_on_commit_callbacks):
+    choose_password(run("invite", "desk@example.com", "--role", "agent", "--organization", "Prairie").strip())
+    sign_in(client, "desk@example.com")
+    secret = client.get("/accounts/two-step/on/").context["form"].secret
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post("/accounts/two-step/on/", {"code": code(secret)})
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post("/accounts/two-step/recovery-codes/new/")
+    client.post("/accounts/two-step/off/")
+    latest = audit_trail(User.objects.get().actor()).values_list("action", flat=True)[:3]
+    assert list(latest) == ["user.two-step-off", "user.recovery-codes-made", "user.two-step-on"]
 
 
 def test_a_token_works_at_once_though_browsers_need_two_steps(client):
@@ -105,6 +135,12 @@ def test_guessing_is_throttled(client):
     for _ in range(5):
         sign_in(client, "desk@example.com", "a wrong guess")
     assert "Too many failed" in sign_in(client, "desk@example.com").text
+
+
+def test_a_flood_of_reset_requests_is_told_to_wait(client):
+    answers = [client.post("/accounts/password/reset/", {"email": "desk@example.com"}) for _ in range(6)]
+    assert [answer.status_code for answer in answers] == [302] * 5 + [429]
+    assert "Wait a minute" in answers[-1].text
 
 
 def test_an_administrator_is_not_handed_an_active_colleagues_link(client):

@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import jwt
 import pytest
+from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 
 from tests.factories import make_user
 from transport.options.models import OptionValue
@@ -19,9 +20,11 @@ pytestmark = pytest.mark.django_db
 
 class Provider(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self.server.down:
+            return self.answer({}, 503)
         url = self.server.url
         endpoints = {f"{name}_endpoint": f"{url}/{name}" for name in ("authorization", "token", "userinfo")}
-        self.answer(
+        return self.answer(
             self.server.claims
             if self.path == "/userinfo"
             else {"issuer": url, "jwks_uri": f"{url}/keys", **endpoints}
@@ -58,7 +61,7 @@ class Provider(BaseHTTPRequestHandler):
 @pytest.fixture
 def provider(settings):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Provider)
-    server.url = f"http://127.0.0.1:{server.server_port}"
+    server.url, server.down = f"http://127.0.0.1:{server.server_port}", False
     app = {
         "provider_id": "sso",
         "name": "Utility ID",
@@ -76,7 +79,7 @@ def provider(settings):
 def come_back_as(client, provider, email, verified=True, code="one-time"):
     provider.claims = {"sub": "17", "email": email, "email_verified": verified}
     assert "Sign in with Utility ID" in client.get("/accounts/login/").text
-    provider.asked = dict(parse_qsl(urlsplit(client.post("/accounts/oidc/sso/login/")["Location"]).query))
+    provider.asked = dict(parse_qsl(urlsplit(client.get("/accounts/oidc/sso/login/")["Location"]).query))
     return client.get(
         provider.asked["redirect_uri"], {"code": code, "state": provider.asked["state"]}, follow=True
     )
@@ -92,6 +95,19 @@ def test_staff_with_no_password_can_still_set_up_their_second_step(client, provi
     make_user("billing", email="desk@example.com")
     OptionValue.objects.all().delete()
     assert "Scan this with an authenticator app" in come_back_as(client, provider, "desk@example.com").text
+
+
+def test_the_provider_does_not_stand_in_for_the_second_step(client, provider):
+    TOTP.activate(make_user("agent", email="desk@example.com"), generate_totp_secret())
+    page = come_back_as(client, provider, "desk@example.com")
+    assert page.request["PATH_INFO"] == "/accounts/two-step/code/"
+    assert "_auth_user_id" not in client.session
+
+
+def test_a_provider_that_is_down_leaves_the_password(client, provider):
+    provider.down = True
+    page = client.get("/accounts/oidc/sso/login/")
+    assert (page.status_code, "use your password" in page.text) == (502, True)
 
 
 @pytest.mark.parametrize(
