@@ -57,6 +57,13 @@ class Route(GenericAPIView[Any]):
         )
 
 
+class FileRoute(Route):
+    """Answers with a file, which may be all that its client accepts. A refusal is still JSON."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)
+
+
 def _validated(serializer: BaseSerializer[Any]) -> Any:
     serializer.is_valid(raise_exception=True)
     return serializer.validated_data

@@ -7,6 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from portal.files.reader.limits import FILE_BYTES, MB
 from transport.gas_day import ALL_DAYS, EARLIEST_DAY, LATEST_DAY, parse_month
 from transport.quantities import plain
 
@@ -53,3 +54,11 @@ class ExactField(serializers.ReadOnlyField):
 
     def to_representation(self, value: Decimal) -> str:
         return plain(value)
+
+
+class UploadField(serializers.FileField):
+    def to_internal_value(self, data: Any) -> Any:
+        file = super().to_internal_value(data)
+        if file.size > FILE_BYTES:
+            raise serializers.ValidationError(f"The limit is {FILE_BYTES // MB} MB. Split the file.")
+        return file

@@ -6,11 +6,14 @@ colleague's, and survives sorting, deleted rows and saving as CSV.
 
 import io
 from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from decimal import Decimal
 
-from portal.desk.grid import MOST_DAYS, Json
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+from portal.desk.grid import MOST_DAYS, Choice, Json, grid
 from portal.files.kit import Column, Type
 from portal.files.options import Options
 from portal.files.reader import dates, numbers
@@ -23,7 +26,7 @@ from portal.files.reader.limits import ROWS_ABOVE_HEADER
 from portal.files.reader.sheets import open_sheets
 from portal.files.reader.text import Rows
 from portal.files.reader.units import unit_spelled
-from portal.spreadsheets import open_workbook
+from portal.spreadsheets import XLSX, open_workbook
 from transport.actors import Actor
 from transport.agreements.access import visible_spans
 from transport.gas_day import ALL_DAYS, Span
@@ -41,6 +44,13 @@ HOW_TO = (
     "Dk a day. A blank leaves the day as it is, and 0 cancels it. Grey days are closed. "
     "Keep the Version column: it protects a colleague's later changes."
 )
+
+
+def workbook_response(actor: Actor, at: datetime, choice: Choice) -> HttpResponse:
+    """Every page of the grid as chosen."""
+    found = grid(actor, at, replace(choice, offset=0, limit=MOST_ROWS - 2))
+    disposition = content_disposition_header(True, f"nomination-grid-{found['days'][0]['gas_day']}.xlsx")
+    return HttpResponse(write_workbook(found), XLSX, headers={"Content-Disposition": disposition})
 
 
 def write_workbook(grid: Json) -> bytes:

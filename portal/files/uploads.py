@@ -1,4 +1,4 @@
-"""Files sent from the page. Each is checked first, and loaded when its sender says so."""
+"""Files sent to the API, or from the page, where each is checked first and loaded when its sender says so."""
 
 from datetime import datetime
 from functools import partial
@@ -23,9 +23,12 @@ def kinds_for(actor: Actor) -> list[Kind]:
     return [kind for kind in all_kinds().values() if actor.has(*kind.roles)]
 
 
-def upload(actor: Actor, at: datetime, source: Source) -> Load:
+def upload(
+    actor: Actor, at: datetime, source: Source, options: Options | None = None, *, dry_run: bool = True
+) -> Load:
     actor.require(*source.kind.roles)
-    load = operations.new_load(actor, at, source.kind.name, source.name, source.data, {}, dry_run=True)
+    given = options.given() if options else {}
+    load = operations.new_load(actor, at, source.kind.name, source.name, source.data, given, dry_run=dry_run)
     load.save()
     return load
 

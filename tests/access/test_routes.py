@@ -27,7 +27,8 @@ def test_every_route_has_a_case():
 def send(name, visit, user):
     """Returns the answer and its text, and undoes whatever the request did."""
     url = reverse(name, kwargs=visit.kwargs) + (f"?{urlencode(visit.query)}" if visit.query else "")
-    json = {"content_type": "application/json"} if name.startswith("api:") and visit.method != "get" else {}
+    sends_json = name.startswith("api:") and visit.method != "get" and not callable(visit.data)  # a file
+    json = {"content_type": "application/json"} if sends_json else {}
     with transaction.atomic():
         client = Client()
         if user:

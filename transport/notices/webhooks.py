@@ -28,7 +28,7 @@ def may_keep_webhooks(actor: Actor) -> bool:
 @transaction.atomic
 def request_webhook(actor: Actor, at: datetime, url: str) -> Webhook:
     """One that staff add is the utility's own gateway, and needs no further approval."""
-    _require_keeper(actor)
+    require_keeper(actor)
     url = _checked(url.strip(), trusted=actor.is_staff or option(PRIVATE_WEBHOOKS))
     own = Webhook.objects.filter(organization=actor.organization_id, removed_at=None)
     if own.filter(url=url).exists():
@@ -65,7 +65,7 @@ def approve_webhook(actor: Actor, at: datetime, pk: int) -> Webhook:
 
 @transaction.atomic
 def remove_webhook(actor: Actor, at: datetime, pk: int) -> None:
-    _require_keeper(actor)
+    require_keeper(actor)
     webhook = _own(actor, pk)
     webhook.removed_at = at
     webhook.save(update_fields=["removed_at"])
@@ -74,9 +74,9 @@ def remove_webhook(actor: Actor, at: datetime, pk: int) -> None:
         _tell_owner(at, webhook, "removed", "The utility does not post notices to this address.")
 
 
-def _require_keeper(actor: Actor) -> None:
+def require_keeper(actor: Actor) -> None:
     if not may_keep_webhooks(actor):
-        raise Forbidden("Only your organization's administrator can change webhooks.")
+        raise Forbidden("Only your organization's administrator can manage webhooks.")
 
 
 def _own(actor: Actor, pk: int) -> Webhook:

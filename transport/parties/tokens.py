@@ -87,6 +87,10 @@ def revoke_token(actor: Actor, at: datetime, token_id: int) -> None:
         audit(actor, at, Event("token.revoked", summary, organization_id=token.user.organization_id))
 
 
+def token_with(secret: str) -> ApiToken:
+    return ApiToken.objects.select_related("user").get(digest=_digest(secret))
+
+
 def use_token(secret: str, at: datetime) -> ApiToken:
     """The token that `secret` names, or a refusal that says why it does not work."""
     rows, width = _WITH_DIGEST(digest=_digest(secret)), len(columns(ApiToken))

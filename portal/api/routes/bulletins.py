@@ -11,7 +11,7 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.api.base import Route
+from portal.api.base import FileRoute, Route
 from portal.api.fields import DayField
 from portal.pages.bulletins.reading import download
 from portal.pages.kit.views import arrival_of
@@ -111,10 +111,7 @@ class OneBulletin(OpenRoute):
         return Response(BulletinSerializer(bulletin, context={"view": self}).data)
 
 
-class BulletinAttachment(OpenRoute):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # a client may accept only the file
-
+class BulletinAttachment(OpenRoute, FileRoute):
     @extend_schema(
         summary="Download a bulletin's attachment",
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},

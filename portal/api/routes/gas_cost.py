@@ -12,6 +12,7 @@ from billing.gas_cost.provisions import Provision
 from billing.gas_cost.queries import Month, account_month, get_provision, provisions, worksheet_of
 from portal.api.base import Route
 from portal.api.fields import DollarsField, ExactField, MonthField
+from portal.pages.gas_cost.provisions import terms
 from transport.actors import STAFF
 
 
@@ -111,7 +112,26 @@ class Accounts(_GasCostRoute):
         return self.listed(rows, GasCostAccountSerializer)
 
 
+class ProvisionSerializer(serializers.Serializer[Any]):
+    state = serializers.CharField()
+    name = serializers.CharField()
+    cite = serializers.CharField()
+    terms = serializers.SerializerMethodField(help_text="Each term in words, by its name.")
+    readings = serializers.DictField(child=serializers.CharField(), help_text="Where the sheets are silent.")
+
+    def get_terms(self, provision: Any) -> dict[str, str]:
+        return terms(provision)
+
+
+class Provisions(Route):
+    @extend_schema(responses=ProvisionSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """How each state's cost of gas is set."""
+        return self.listed(list(provisions().values()), ProvisionSerializer)
+
+
 urlpatterns = [
+    path("gas-provisions/", Provisions.as_view(), name="gas-provisions"),
     path("cost-of-gas/", Worksheets.as_view(), name="cost-of-gas"),
     path("account-191/", Accounts.as_view(), name="account-191"),
 ]

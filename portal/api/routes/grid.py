@@ -1,27 +1,37 @@
 """The nomination grid's data."""
 
+from dataclasses import asdict
 from typing import Any
 
+from django.http import HttpResponse
 from django.urls import path
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from portal.api.base import Route
-from portal.api.fields import DayField, DkField
+from portal.api.base import FileRoute, Route
+from portal.api.fields import DayField, DkField, UploadField
 from portal.api.routes.suggestions import SuggestionSerializer
 from portal.desk.grid import Choice, grid, grid_suggestions
+from portal.desk.workbook import read_edits, workbook_response
+from portal.spreadsheets import XLSX
+from transport.nominations.operations import NOMINATORS
 
 
-class GridQuery(serializers.Serializer[Any]):
+class GridChoiceQuery(serializers.Serializer[Any]):
     begin = DayField(required=False, help_text="Today's gas day by default.")
     end = DayField(required=False, help_text="By default, far enough for a week of open days.")
     search = serializers.CharField(required=False, help_text="Part of a number or of a customer's name.")
     agreement = serializers.CharField(required=False)
     receipt_point = serializers.CharField(required=False)
     gaps = serializers.BooleanField(required=False, help_text="Only points that lack a nomination now due.")
+
+
+class GridQuery(GridChoiceQuery):
     offset = serializers.IntegerField(required=False, min_value=0, max_value=10**9)
     limit = serializers.IntegerField(required=False, min_value=1, max_value=1000)
 
@@ -127,7 +137,45 @@ class GridSuggestions(Route):
         return Response(GridSuggestionsSerializer({"results": found}).data)
 
 
+class GridWorkbook(FileRoute):
+    roles = NOMINATORS
+
+    @extend_schema(parameters=[GridChoiceQuery], responses={(200, XLSX): OpenApiTypes.BINARY})
+    def get(self, request: Request) -> HttpResponse:
+        """The grid as a workbook, to edit and send to `/grid/workbook/edits/`."""
+        return workbook_response(self.actor, self.at, Choice(**self.query(GridChoiceQuery)))
+
+
+class WorkbookSerializer(serializers.Serializer[Any]):
+    file = UploadField()
+
+
+class EditedCellSerializer(serializers.Serializer[Any]):
+    agreement = serializers.CharField()
+    gas_day = DayField()
+    dk = serializers.CharField(help_text="As it was written, so it may yet be refused.")
+    last_seen = serializers.IntegerField(help_text="As of the download.")
+
+
+class EditsSerializer(serializers.Serializer[Any]):
+    cells = EditedCellSerializer(many=True)
+    notes = serializers.ListField(child=serializers.CharField())
+    problems = serializers.ListField(child=serializers.CharField(), help_text="What was left out, and why.")
+
+
+class GridEdits(Route):
+    roles = NOMINATORS
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(request=WorkbookSerializer, responses=EditsSerializer)
+    def post(self, request: Request) -> Response:
+        """The cells that were edited in a workbook. It stores nothing: send them to `/nominations/batch/`."""
+        return Response(asdict(read_edits(self.actor, self.body(WorkbookSerializer)["file"].read())))
+
+
 urlpatterns = [
     path("grid/", Grid.as_view(), name="grid"),
     path("grid/suggestions/", GridSuggestions.as_view(), name="grid-suggestions"),
+    path("grid/workbook/", GridWorkbook.as_view(), name="grid-workbook"),
+    path("grid/workbook/edits/", GridEdits.as_view(), name="grid-edits"),
 ]

@@ -14,7 +14,7 @@ from billing.issued import disputes
 from billing.issued.documents import Document
 from billing.issued.models import Dispute, Statement
 from billing.issued.queries import get_statement, visible_statements
-from portal.api.base import Route
+from portal.api.base import FileRoute, Route
 from portal.api.fields import DayField, DollarsField, MonthField
 from portal.api.idempotency import KEY, created_once
 from portal.api.routes.statements import LineSerializer, MonthQuery
@@ -89,23 +89,25 @@ class IssuedStatement(Route):
         return Response(IssuedDetailSerializer(statement).data)
 
 
-class _File(Route):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # a client may accept only the file
-
-
-class Pdf(_File):
+class Pdf(FileRoute):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, number: int) -> HttpResponseBase:
         """The document as it is mailed."""
         return download(get_document(self.actor, number), "pdf")
 
 
-class Workbook(_File):
+class Workbook(FileRoute):
     @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY})
     def get(self, request: Request, number: int) -> HttpResponseBase:
         """The document as a workbook whose formulas recompute it."""
         return download(get_document(self.actor, number), "xlsx")
+
+
+class Csv(FileRoute):
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, number: int) -> HttpResponseBase:
+        """The document's lines as CSV."""
+        return download(get_document(self.actor, number), "csv")
 
 
 class NewDisputeSerializer(serializers.Serializer[Any]):
@@ -191,6 +193,7 @@ urlpatterns = [
     path("issued-statements/<int:number>/", IssuedStatement.as_view(), name="issued-statement"),
     path("issued-statements/<int:number>/pdf/", Pdf.as_view(), name="issued-statement-pdf"),
     path("issued-statements/<int:number>/xlsx/", Workbook.as_view(), name="issued-statement-xlsx"),
+    path("issued-statements/<int:number>/csv/", Csv.as_view(), name="issued-statement-csv"),
     path("disputes/", Disputes.as_view(), name="disputes"),
     path("disputes/<int:pk>/", OneDispute.as_view(), name="dispute"),
     path("disputes/<int:pk>/answer/", Answer.as_view(), name="dispute-answer"),

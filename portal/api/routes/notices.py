@@ -10,7 +10,8 @@ from portal.api.base import Route
 from transport.actors import CLIENTS
 from transport.notices.acknowledging import acknowledge
 from transport.notices.models import Notice
-from transport.notices.queries import awaiting_answer, awaits_answer, get_notice, visible_notices
+from transport.notices.operations import mark_read
+from transport.notices.queries import awaiting_answer, awaits_answer, get_notice, inbox, visible_notices
 
 TAGS = ["notices"]
 
@@ -42,6 +43,7 @@ class NoticeSerializer(serializers.Serializer[Notice]):
 class NoticeFilterSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField(required=False, help_text="A kind or its start, such as `curtailment`.")
     after = serializers.IntegerField(required=False, min_value=0, help_text="Only notices with a greater id.")
+    unread = serializers.BooleanField(default=False, help_text="Only those not yet marked as read.")
     unacknowledged = serializers.BooleanField(default=False, help_text="Only those that need acknowledging.")
 
 
@@ -52,7 +54,17 @@ class Notices(Route):
         asked = self.query(NoticeFilterSerializer)
         notices = awaiting_answer(self.actor) if asked["unacknowledged"] else visible_notices(self.actor)
         notices = notices.filter(kind__startswith=asked.get("kind", ""), pk__gt=asked.get("after", 0))
+        if asked["unread"]:
+            notices = notices.filter(pk__in=inbox(self.actor).filter(read_at=None).values("notice"))
         return self.listed(notices, NoticeSerializer)
+
+
+class MarkAllRead(Route):
+    @extend_schema(tags=TAGS, request=None, responses={204: None})
+    def post(self, request: Request) -> Response:
+        """Marks all of the caller's notices as read. That acknowledges none."""
+        mark_read(self.actor, self.at)
+        return Response(status=204)
 
 
 class OneNotice(Route):
@@ -73,6 +85,7 @@ class Acknowledge(Route):
 
 urlpatterns = [
     path("notices/", Notices.as_view(), name="notices"),
+    path("notices/read/", MarkAllRead.as_view(), name="notices-read"),
     path("notices/<int:pk>/", OneNotice.as_view(), name="notice"),
     path("notices/<int:pk>/acknowledge/", Acknowledge.as_view(), name="notice-acknowledge"),
 ]

@@ -15,7 +15,7 @@ from transport.agreements.access import get_agreement, visible_agreements
 from transport.gas_day import CENTRAL, EARLIEST_DAY, LATEST_DAY, Span
 from transport.nominations.allocations import visible_allocations
 from transport.nominations.business_days import holidays_in
-from transport.nominations.history import day_history
+from transport.nominations.history import day_history, visible_cuts
 from transport.nominations.outstanding import delivery_points, nominating_agreements
 from transport.nominations.totals import totals_by_cycle
 from transport.refusals import Refusal
@@ -70,6 +70,14 @@ class DayStepSerializer(serializers.Serializer[Any]):
     by = serializers.CharField()
     note = serializers.CharField(allow_blank=True)
     receipt = serializers.IntegerField(allow_null=True)
+
+
+class ConfirmationCutSerializer(serializers.Serializer[Any]):
+    agreement = serializers.CharField()
+    gas_day = DayField()
+    nominated_dk = DkField()
+    confirmed_dk = DkField()
+    reason = serializers.CharField()
 
 
 class CycleTotalSerializer(serializers.Serializer[Any]):
@@ -155,6 +163,13 @@ class DayHistory(Route):
         return self.listed(day_history(self.actor, agreement, asked["gas_day"]), DayStepSerializer)
 
 
+class Cuts(Route):
+    @extend_schema(responses=ConfirmationCutSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """Days on which less is confirmed than was nominated, latest first."""
+        return self.listed(visible_cuts(self.actor), ConfirmationCutSerializer)
+
+
 class Totals(Route):
     @extend_schema(parameters=[DayQuery], responses=CycleTotalSerializer(many=True))
     def get(self, request: Request) -> Response:
@@ -182,6 +197,7 @@ urlpatterns = [
     path("delivery-points/", DeliveryPoints.as_view(), name="delivery-points"),
     path("nominations/days/", Days.as_view(), name="nomination-days"),
     path("nominations/days/history/", DayHistory.as_view(), name="nomination-day-history"),
+    path("nominations/cuts/", Cuts.as_view(), name="nomination-cuts"),
     path("nominations/totals/", Totals.as_view(), name="nomination-totals"),
     path("allocations/", Allocations.as_view(), name="allocations"),
     path("holidays/", Holidays.as_view(), name="holidays"),

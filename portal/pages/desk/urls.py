@@ -6,5 +6,4 @@ app_name = "desk"
 urlpatterns = [
     path("nominations/grid/", views.Grid.as_view(), name="grid"),
     path("nominations/grid/workbook/", views.Download.as_view(), name="download"),
-    path("nominations/grid/upload/", views.Upload.as_view(), name="upload"),
 ]

@@ -7,16 +7,12 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 
-from portal.api.errors import error_body
 from portal.desk.grid import PAGE, Choice, grid
-from portal.desk.workbook import MOST_ROWS, read_edits, write_workbook
-from portal.files.reader.limits import FILE_BYTES
+from portal.desk.workbook import workbook_response
 from portal.pages.kit import Button, DayField, Link, Page
-from portal.spreadsheets import XLSX
 from transport.actors import Actor
 from transport.nominations.operations import NOMINATORS
 from transport.refusals import Refusal
@@ -84,29 +80,7 @@ class Grid(Page):
 
 
 class Download(Page):
-    """Every page of the grid as chosen."""
-
     roles = NOMINATORS
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        found = grid(self.actor, self.at, replace(chosen(request), offset=0, limit=MOST_ROWS - 2))
-        name = f"nomination-grid-{found['days'][0]['gas_day']}.xlsx"
-        disposition = content_disposition_header(True, name)
-        return HttpResponse(write_workbook(found), XLSX, headers={"Content-Disposition": disposition})
-
-
-class Upload(Page):
-    """Answers the grid with a workbook's edits, which then go through the same review as typed ones."""
-
-    roles = NOMINATORS
-    changes = True
-    http_method_names = ["post"]
-
-    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        try:
-            if "file" not in request.FILES:
-                raise Refusal("Choose a workbook.")
-            data = request.FILES.getlist("file")[0].read(FILE_BYTES + 1)
-            return JsonResponse(asdict(read_edits(self.actor, data)))
-        except Refusal as refusal:
-            return JsonResponse(error_body(refusal.problems), status=400)
+        return workbook_response(self.actor, self.at, chosen(request))

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 
-from portal.files.exports import all_exports
+from portal.files.exports import export_response
 from portal.files.kit import Layout, Type
 from portal.files.uploads import kinds_for
 from portal.pages.files.views import template_name
@@ -79,13 +79,8 @@ def workbook_of(layout: Layout) -> bytes:
 
 class Export(Download):
     def download(self, name: str) -> HttpResponseBase:
-        export = all_exports().get(name)
-        if export is None or not self.actor.has(*export.roles):
-            raise Http404
         try:
             month = parse_month(self.request.GET.get("month", ""))
         except ValueError as error:
             raise Refusal(str(error)) from None
-        return csv_response(
-            f"{name}-{month:%Y-%m}.csv", export.columns, export.rows(self.actor, self.at, month)
-        )
+        return export_response(self.actor, self.at, name, month)

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django_filters import ChoiceFilter
 
 from portal.files import kit
-from portal.files.exports import all_exports
+from portal.files.exports import exports_for
 from portal.files.kinds import all_kinds
 from portal.files.sources import Source
 from portal.files.uploads import kinds_for, upload
@@ -131,5 +131,4 @@ class Exports(Page):
 
     def get_blocks(self) -> list[Block]:
         form = MonthForm(initial={"month": month_of(CENTRAL.day_of(self.at))})
-        exports = [export for export in all_exports().values() if self.actor.has(*export.roles)]
-        return [Include("files/exports.html", {"form": form, "exports": exports})]
+        return [Include("files/exports.html", {"form": form, "exports": exports_for(self.actor)})]

@@ -29,6 +29,7 @@ def _(world):
 
 @route(
     "accounts:profile",
+    "api:me",
     "accounts:new-token",
     "account_change_password",
     "account_set_password",
@@ -59,17 +60,17 @@ def own_token(world):
     return ApiToken.objects.get()
 
 
-@route("accounts:tokens")
+@route("accounts:tokens", "api:tokens")
 def _(world):
     return Visit("agent", secret=own_token(world).name, teammate_refused=True)
 
 
-@route("accounts:revoke-token")
+@route("accounts:revoke-token", "api:token-revoke")
 def _(world):
     return Visit("agent", kwargs={"pk": own_token(world).pk}, method="post", teammate_refused=True)
 
 
-@route("people:users")
+@route("people:users", "api:users")
 def _(world):
     return Visit("agent", secret=world.teammate("agent").email, teammate_refused=True)
 
@@ -84,11 +85,23 @@ def _(world):
     return Visit("agent", kwargs={"pk": world.teammate("agent").pk}, teammate_refused=True)
 
 
+@route("api:user-send-link", "api:user-remove", "api:user-restore", "api:user-reset-two-step")
 @route("people:send-link", "people:remove", "people:restore", "people:reset-two-step")
 def _(world):
     return Visit(
         "agent", kwargs={"pk": make_user("agent", "Own Agent").pk}, method="post", teammate_refused=True
     )
+
+
+@route("api:user")
+def _(world):
+    colleague = {"pk": world.teammate("agent").pk}
+    return Visit("agent", colleague, method="patch", data={"read_only": True}, teammate_refused=True)
+
+
+@route("api:audit-trail")
+def _(world):
+    return Visit("agent", secret=own_token(world).name)
 
 
 @route("people:organizations", "people:new-organization")

@@ -58,7 +58,12 @@ def _(world):
     return Visit("customer", kwargs=issued(world))
 
 
-@route("api:issued-statement", "api:issued-statement-pdf", "api:issued-statement-xlsx")
+@route(
+    "api:issued-statement",
+    "api:issued-statement-pdf",
+    "api:issued-statement-xlsx",
+    "api:issued-statement-csv",
+)
 def _(world):
     return Visit("agent", kwargs=issued(world))
 

@@ -8,13 +8,13 @@ def _(world):
     return Visit("agent", secret="OWN-1")
 
 
-@route("desk:download")
+@route("desk:download", "api:grid-workbook")
 def _(world):
     # A workbook is compressed, so tests/portal/desk reads what an outsider's holds.
     return Visit("agent", outsider="billing")
 
 
-@route("desk:upload")
+@route("api:grid-edits")
 def _(world):
     def data():
         return {"file": SimpleUploadedFile("grid.csv", b"agreement,2025-01-15\nown-1,10\n")}

@@ -15,7 +15,7 @@ def sent(world):
     return {"pk": checked.pk}
 
 
-@route("files:load", "files:progress", "files:original", "files:problems")
+@route("files:load", "files:progress", "files:original", "files:problems", "api:file", "api:file-original")
 def _(world):
     return Visit(owner="agent", kwargs=sent(world))
 
@@ -25,13 +25,13 @@ def _(world):
     return Visit(owner="agent", kwargs=sent(world), method="post")
 
 
-@route("files:list")
+@route("files:list", "api:files")
 def _(world):
     sent(world)
     return Visit(owner="agent", secret="own-secret.csv")
 
 
-@route("files:upload", "files:templates", "files:exports")
+@route("files:upload", "files:templates", "files:exports", "api:file-kinds", "api:exports")
 def _(world):
     return Visit(owner="agent", shared=True)
 
@@ -45,3 +45,9 @@ def _(world):
 def _(world):
     load("nominations", NOMINATIONS, central("2025-01-14 09:00"))
     return Visit(owner="agent", kwargs={"name": "nominations"}, query={"month": "2025-02"}, secret="OWN-1")
+
+
+@route("api:export")
+def _(world):
+    load("nominations", NOMINATIONS, central("2025-01-14 09:00"))
+    return Visit(owner="agent", kwargs={"kind": "nominations"}, query={"month": "2025-02"}, secret="OWN-1")

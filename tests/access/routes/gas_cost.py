@@ -36,7 +36,7 @@ def _(world):
     return Visit("billing", MONTH, method="post", outsider="gas-supply")
 
 
-@route("gas_cost:provisions")
+@route("gas_cost:provisions", "api:gas-provisions")
 def _(world):
     return Visit("customer", shared=True)
 

@@ -29,14 +29,14 @@ def _(world):
     return Visit("gas-supply")
 
 
-@route("metering:heating-values")
+@route("metering:heating-values", "api:heating-values")
 def _(world):
     world.agreement.terms.update(receipt_point=ReceiptPoint.objects.create(name="Own Point"))
     heating_value("2025-01-01", 1022, "Own Point")
     return Visit("customer", secret="Own Point")
 
 
-@route("metering:tests")
+@route("metering:tests", "api:meter-tests")
 def _(world):
     a_test(world)
     return Visit("customer", secret="M-OWN-1")
@@ -106,3 +106,8 @@ def _(world):
 def _(world):
     read = {"meter": "M-OWN-1", "gas_day": "2025-01-10", "quantity": "5", "unit": "dk"}
     return Visit("gas-supply", method="post", data={"reads": [read]})
+
+
+@route("api:meter")
+def _(world):
+    return Visit("shipper", query={"agreement": "OWN-1"}, secret="M-OWN-1")

@@ -95,7 +95,7 @@ def _(world):
     return Visit("shipper", query=query, secret="777.7")
 
 
-@route("nominations:cuts")
+@route("nominations:cuts", "api:nomination-cuts")
 def _(world):
     confirmed(world)
     return Visit("customer", secret="777.7")

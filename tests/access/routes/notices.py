@@ -39,7 +39,7 @@ def _(world):
     return Visit("customer", secret="Own secret")
 
 
-@route("notices:read-all")
+@route("notices:read-all", "api:notices-read")
 def _(world):
     return Visit("customer", method="post", shared=True)
 
@@ -76,7 +76,7 @@ def _(world):
     return Visit("gas-supply", method="post")
 
 
-@route("notices:webhooks")
+@route("notices:webhooks", "api:webhooks")
 def _(world):
     return Visit("shipper", secret=webhook_for(world).secret, teammate_refused=True)
 
@@ -86,12 +86,12 @@ def _(world):
     return Visit("gas-supply", kwargs={"pk": webhook_for(world).pk}, method="post", outsider="shipper")
 
 
-@route("notices:webhook-remove")
+@route("notices:webhook-remove", "api:webhook-remove")
 def _(world):
     return Visit("shipper", kwargs={"pk": webhook_for(world).pk}, method="post", teammate_refused=True)
 
 
-@route("notices:own-contacts")
+@route("notices:own-contacts", "api:contacts")
 def _(world):
     return Visit("customer", secret=contact_for(world).name)
 
@@ -101,6 +101,6 @@ def _(world):
     return Visit("customer", kwargs={"pk": contact_for(world).organization_id})
 
 
-@route("notices:contact-up", "notices:contact-remove")
+@route("notices:contact-up", "notices:contact-remove", "api:contact-up", "api:contact-remove")
 def _(world):
     return Visit("customer", kwargs={"pk": contact_for(world).pk}, method="post")

@@ -35,7 +35,7 @@ def upload(client, content):
         content.save(file := io.BytesIO())
         content = file.getvalue()
     data = content.encode() if isinstance(content, str) else content
-    return client.post("/nominations/grid/upload/", {"file": SimpleUploadedFile("grid", data)}).json()
+    return client.post("/api/v1/grid/workbook/edits/", {"file": SimpleUploadedFile("grid", data)}).json()
 
 
 def edited(answer):
