@@ -60,11 +60,10 @@ for (const section of document.querySelectorAll("#menu details")) {
   if (kept && !section.querySelector("[aria-current]")) section.open = kept === "open";
   section.firstElementChild.addEventListener("click", () => sessionStorage.setItem(key, section.open ? "shut" : "open"));
 }
-for (const current of document.querySelectorAll("#menu nav [aria-current], .tabs [aria-current]")) {
+for (const current of document.querySelectorAll("#menu nav [aria-current]")) {
   // Scrolled by hand, because scrollIntoView would also move where the Tab key starts.
   const box = current.closest("nav");
   const [outer, inner] = [box.getBoundingClientRect(), current.getBoundingClientRect()];
-  if (inner.right > outer.right) box.scrollLeft = inner.right - outer.right + 40;
   if (inner.bottom > outer.bottom) box.scrollTop = inner.bottom - outer.bottom + 40;
 }
 

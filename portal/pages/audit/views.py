@@ -33,8 +33,8 @@ class AuditTrail(ListPage):
     }
     columns = [
         Column("When", "at", when_exactly),
-        Column("Who", "actor"),
         Column("What", "summary"),
+        Column("Who", "actor"),
         Column(
             "Agreement",
             "agreement.number",

@@ -19,6 +19,7 @@ Values = Sequence[Decimal | int | float | None]
 
 HEIGHT = 180
 MOST_LABELS = 8
+LABEL_ROOM = 84  # characters along the axis; a phone shows every other label
 MOST_TOOLTIPS = 200
 COLOURS = 4
 
@@ -55,7 +56,8 @@ class Chart(Block):
             return {"nothing": Empty(self.empty)}
         ticks = axis(min(values), max(values))
         plot = _Plot(float(ticks[0]), float(ticks[-1]), len(self.labels))
-        every = ceil(plot.count / MOST_LABELS)
+        longest = max([1, *map(len, self.labels)])
+        every = ceil(plot.count / max(1, min(MOST_LABELS, LABEL_ROOM // longest)))
         return {
             "height": HEIGHT,
             "count": plot.count,
