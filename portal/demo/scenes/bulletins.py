@@ -8,7 +8,7 @@ from portal.demo.scenes.curtailments import cold_snap
 from portal.demo.story import Beat, Step, gas_supply, on
 from transport.bulletins.models import Topic
 from transport.bulletins.operations import post_bulletin
-from transport.bulletins.rules import Draft
+from transport.bulletins.rules import Draft, File
 from transport.gas_day import CENTRAL, DAY, HOUR
 
 
@@ -42,6 +42,7 @@ def beats(step: Step) -> Iterator[Beat]:
             starts_at=on(day, 9),
             ends_at=on(day, 17),
             state="SD",
+            files=[File("work-plan.txt", b"9:00 open the bypass\n10:00 rebuild both runs\n16:00 test\n")],
         )
         yield Beat(visit - 52 * HOUR, partial(post, work))
 
