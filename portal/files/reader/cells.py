@@ -15,6 +15,7 @@ from portal.files.reader.headers import key
 from portal.files.reader.names import SMALL_NUMBERS
 from portal.files.reader.numbers import COMMA, POINT, Ambiguous
 from portal.files.reader.temperatures import FAHRENHEIT, IN_CELSIUS, in_celsius, without_degrees
+from portal.files.reader.workbook_process import UNSAVED
 from transport.gas_day import CENTRAL, month_of
 
 FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True)
@@ -95,7 +96,14 @@ def parser(column: Column, habits: Habits, units: dict[str, str]) -> Callable[[s
         Type.FLAG: _flag,
         Type.CHOICE: choice,
     }
-    return parsers[column.type]
+    parse = parsers[column.type]
+
+    def saved(text: str) -> Any:
+        if text == UNSAVED:
+            raise ValueError(f"This is {UNSAVED}. Open the workbook, let it recalculate, and save it again.")
+        return parse(text)
+
+    return saved
 
 
 def _text(text: str) -> str:

@@ -21,6 +21,13 @@ ERROR_CELLS = {
     b' t="e">': b' t="str">',
     b'office:string-value="" calcext:value-type="error"': b'office:string-value="#VALUE!"',
 }
+UNSAVED = "a formula with no saved value"
+# Some libraries store nothing for a formula, and some store 0 and ask that it be worked out on opening.
+XLSX_FORMULA = re.compile(
+    rb"<((?:\w{1,9}:)?)c\b([^<>]*)><\1f\b[^<>]*(?:/>|>[^<]*</\1f>)(<\1v ?/>|<\1v>0?</\1v>|)</\1c>"
+)
+NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+ODS_FORMULA = re.compile(rb"<table:table-cell\b(?![^<>]*value-type=)(?=[^<>]*table:formula=)([^<>]*)/>")
 
 
 def cell(value: object) -> object:
@@ -37,18 +44,41 @@ def cell(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
+def with_unsaved_shown(sheet: bytes, calculated: bool) -> bytes:
+    def shown(found: re.Match[bytes]) -> bytes:
+        prefix, attributes, value = found.groups()
+        if calculated and (b">0<" in value or (value and b't="str"' in attributes)):
+            return found[0]  # it came to 0, or to ""
+        kept = re.sub(rb'\st="\w*"', b"", attributes)
+        return b'<%bc%b t="str"><%bv>%b</%bv></%bc>' % (
+            prefix,
+            kept,
+            prefix,
+            UNSAVED.encode(),
+            prefix,
+            prefix,
+        )
+
+    if b"table:formula=" in sheet:
+        as_text = rb'<table:table-cell\1 office:value-type="string" office:string-value="%b"/>'
+        return ODS_FORMULA.sub(as_text % UNSAVED.encode(), sheet)
+    return XLSX_FORMULA.sub(shown, sheet) if b"<f" in sheet or b":f" in sheet else sheet
+
+
 def with_errors_shown(data: bytes) -> io.BytesIO:
-    """The library reads #DIV/0! as a blank, which in an optional column would mean none. Make it text."""
+    """The library reads #DIV/0! and a formula with no value as blanks, which mean none. Make them text."""
     if not data.startswith(b"PK"):
         return io.BytesIO(data)
     old = zipfile.ZipFile(io.BytesIO(data))
     parts = {name: old.read(name) for name in old.namelist()}
-    sheets = [name for name in parts if "worksheets/" in name or name == "content.xml"]
-    if not any(error in parts[name] for name in sheets for error in ERROR_CELLS):
-        return io.BytesIO(data)
+    sheets = {name: part for name, part in parts.items() if "worksheets/" in name or name == "content.xml"}
+    calculated = not NEVER_CALCULATED.search(parts.get("xl/workbook.xml", b""))
     for name in sheets:
         for error, text in ERROR_CELLS.items():
             parts[name] = parts[name].replace(error, text)
+        parts[name] = with_unsaved_shown(parts[name], calculated)
+    if all(parts[name] == part for name, part in sheets.items()):
+        return io.BytesIO(data)
     target = io.BytesIO()
     with zipfile.ZipFile(target, "w") as new:
         for name, part in parts.items():

@@ -64,6 +64,13 @@ def test_only_edited_cells_come_back_and_nothing_is_stored(client):
     assert Nomination.objects.count() == 2
 
 
+def test_a_formula_that_was_never_worked_out_is_named(client):
+    book = download(client)
+    book.active["G3"] = "=F3*2"
+    (problem,) = upload(client, book)["problems"]
+    assert problem.startswith("Row 3, 2025-01-16: This is a formula with no saved value.")
+
+
 def test_an_untouched_cell_never_undoes_a_colleagues_later_change(client, points):
     book, seen = download(client), Nomination.objects.get(agreement=points[1]).pk
     for point in points:

@@ -1,6 +1,7 @@
 """A table gives the same rows however it was saved, or a message that names the cause."""
 
 import io
+import re
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -213,6 +214,43 @@ def test_a_workbooks_error_cell_is_not_a_blank():
         lambda xml: xml.replace(b'<c r="E2"><v>77', b'<c r="E2" t="e"><v>#DIV/0!'),
     )
     assert problem("nominations", error).row == 2
+
+
+@pytest.mark.parametrize(
+    ("stored", "calculated", "part"),
+    [
+        (b'<c r="E2"><f>1-1</f><v/></c>', True, None),  # as openpyxl writes it
+        (b'<c r="E2"><f t="shared" si="0"/></c>', True, None),
+        (b'<c r="E2"><f>1+1</f><v>0</v></c>', False, None),  # as XlsxWriter does
+        (b'<c r="E2"><f>1+1</f><v>2</v></c>', False, 2),
+        (b'<c r="E2"><f>1-1</f><v>0</v></c>', True, 0),
+        (b'<c r="E2" t="str"><f>""</f><v></v></c>', True, 0),
+    ],
+)
+def test_a_formula_with_no_saved_value_is_neither_a_blank_nor_zero(stored, calculated, part):
+    cells = [["agreement", "begin", "end", "dk", "imbalance_dk"], ["A", "2025-01-01", "2025-01-01", 5, 77]]
+    book = rezipped(
+        workbook(Data=cells),
+        "xl/worksheets/sheet1.xml",
+        lambda xml: xml.replace(b'<c r="E2"><v>77</v></c>', stored),
+    )
+    if calculated:
+        book = rezipped(book, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+    if part is None:
+        found = problem("nominations", book)
+        assert (found.row, "formula with no saved value" in found.message) == (2, True)
+    else:
+        assert rows("nominations", book)[0].imbalance_dk == part
+
+
+def test_an_ods_formula_with_no_saved_value_is_named():
+    number = re.compile(rb'<table:table-cell[^<>]*value-type="float".*?</table:table-cell>', re.S)
+    book = rezipped(
+        (Path(__file__).parent / "samples/receipts.ods").read_bytes(),
+        "content.xml",
+        lambda xml: number.sub(b'<table:table-cell table:formula="of:=1+1"/>', xml, count=1),
+    )
+    assert "formula with no saved value" in problem("receipts", book).message
 
 
 @pytest.mark.parametrize(
