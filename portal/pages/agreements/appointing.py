@@ -5,8 +5,8 @@ from django import forms
 from portal.pages.kit import DayField, FormPage
 from transport.actors import MARKETERS, STAFF, Role
 from transport.agreements.access import visible_agreements
-from transport.agreements.appointments import appoint
 from transport.gas_day import CENTRAL, DAY, Span
+from transport.nominations.handovers import first_day_to_hand_over, hand_over
 from transport.parties.models import Organization
 from transport.tariffs.queries import tariff_book
 
@@ -23,7 +23,9 @@ class AppointmentForm(forms.Form):
         empty_label="Nobody: end the appointment",
         help_text="If yours is not listed, ask the utility to add it.",
     )
-    start = DayField(label="From gas day")
+    start = DayField(
+        label="From gas day", help_text="What the former one has nominated lapses from this day."
+    )
     shares_history = forms.BooleanField(required=False, label="Let it see metered use from before that day")
 
 
@@ -52,12 +54,13 @@ class Appoint(FormPage):
         listed += [chosen] if chosen and chosen not in listed else []
         form.fields["agreements"].choices = [(row.pk, f"{row.number} · {row.customer}") for row in listed]  # type: ignore[attr-defined]
         only = listed[0] if len(listed) == 1 else chosen
-        form.initial.update(start=tomorrow, agreements=[only.pk] if only else [])
+        start = first_day_to_hand_over(self.at, (row.tariff_id for row in listed))
+        form.initial.update(start=start, agreements=[only.pk] if only else [])
         return form
 
     def perform(self, data: dict[str, Any]) -> None:
         organization_id = data["organization"].pk if data["organization"] else None
-        appoint(
+        hand_over(
             self.actor,
             self.at,
             data["agreements"],
