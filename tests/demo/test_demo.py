@@ -99,6 +99,10 @@ def has_work_waiting():
     assert ExceptionRequest.objects.get(decided_at=None).begin == TODAY
     assert Cut.objects.get().gas_day == TODAY
     assert [one.last_day for one in standing_nominations(staff, NOW) if one.runs_out] == [TODAY + 4 * DAY]
+    for name, number in ((cast.AGENT, cast.POTATO.number), (cast.SHIPPER, cast.MALTING.number)):
+        assert [one.nomination.agreement.number for one in standing_nominations(business(name), NOW)] == [
+            number
+        ]
     assert [one.agreement for one in silent_meters(NOW)] == [metering.SILENT.number]
     doubts = review_queue(NOW, Span(LAST_MONTH, TODAY - DAY))
     assert {one.agreement for one in doubts} == {"T-109", "T-204", "T-205"}

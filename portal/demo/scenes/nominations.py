@@ -1,4 +1,4 @@
-"""Schedulers keep a week ahead. One forgets, one relies on a standing nomination, and the pipeline cuts."""
+"""Schedulers keep a week ahead. One forgets, some rely on standing nominations, and the pipeline cuts."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -26,6 +26,7 @@ from transport.tariffs.queries import tariff_book
 AHEAD = 7  # days
 STANDING_DAYS = 28
 LAST_MINUTE, STANDING = cast.LAUNDRY, cast.REFINERY
+STEADY = {cast.AGENT: cast.POTATO, cast.SHIPPER: cast.MALTING}  # on standing nominations from the first start
 
 
 def beats(step: Step) -> Iterator[Beat]:
@@ -40,6 +41,8 @@ def beats(step: Step) -> Iterator[Beat]:
     for day in days:
         if day == step.first_day or (day - step.opening_day).days % STANDING_DAYS == 5:
             yield Beat(on(day - DAY, 9, 40), partial(renew_standing, day))
+        if day > step.opening_day and (day - step.opening_day).days % STANDING_DAYS == 1:
+            yield Beat(on(day - 2 * DAY, 9, 45), partial(stand_steady_sites, day))
     for visit in step.visits:
         yield Beat(_asked_at(visit), ask_to_nominate_late)
         yield Beat(on(CENTRAL.day_of(visit) - DAY, 16, 10), partial(confirm_less, CENTRAL.day_of(visit)))
@@ -86,6 +89,14 @@ def renew_standing(begin: date, step: Step, at: datetime) -> None:
     if not nominated_by_day([pk], span)[pk]:
         dk = figure(sum(expected_use(STANDING, day) for day in span) / span.days, 0)
         submit_nominations(business(STANDING.customer), at, [Request(STANDING.number, begin, span.last, dk)])
+
+
+def stand_steady_sites(begin: date, step: Step, at: datetime) -> None:
+    span = Span(begin, begin + (STANDING_DAYS - 1) * DAY)
+    for name, site in STEADY.items():
+        dk = round(sum(quantity(site, day, step) for day in span) / Decimal(span.days))
+        request = Request(site.number, begin, span.last, Decimal(dk))
+        record_rest(partial(submit_nominations, business(name), at), [request], step)
 
 
 def ask_to_nominate_late(step: Step, at: datetime) -> None:
