@@ -18,6 +18,7 @@ from transport.gas_day import CENTRAL, DAY, LATEST_DAY, Span, month_of
 from transport.metering.queries import use_by_day
 from transport.nominations.deadlines import Timetable, Timetables, when
 from transport.nominations.history import SUSPENDED
+from transport.nominations.mandated import Mandated
 from transport.nominations.operations import NOMINATORS
 from transport.nominations.outstanding import missing_nominations
 from transport.nominations.queries import newest_nomination_ids, nominated_by_day, timetables
@@ -90,6 +91,13 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
     due_through = {kind: it.days_expected(it.next_main_deadline()).last for kind, it in used_tables.items()}
     earlier, used = _week_before(actor, ids, span.first), _recent_use(actor, ids, today)
     months, days = month_to_date(actor, ids, month_of(today)), list(span)
+    mandated = Mandated(at, ids)
+
+    def cell(day: GasDay) -> Json:
+        kind, gap = _kind(day), day.nominated_dk is None
+        left = gap and mandated.will_fill(day.service.agreement_id, used_tables[kind], day.day)
+        return _cell(day, due_through[kind], left)
+
     rows = [
         {
             "agreement": service.number,
@@ -100,7 +108,7 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
             "recent_use": used.get(pk),
             "imbalance": _imbalance(months.get(pk)),
             "week_before": earlier[pk],
-            "days": [_cell(own[day], due_through[_kind(own[day])]) if day in own else None for day in days],
+            "days": [cell(own[day]) if day in own else None for day in days],
         }
         for pk, own in days_of.items()
         for service in [next(iter(own.values())).service]
@@ -141,7 +149,7 @@ def _dk(value: Decimal | None) -> str | None:
     return None if value is None else f"{value:.1f}"
 
 
-def _cell(day: GasDay, due_through: date) -> Json:
+def _cell(day: GasDay, due_through: date, left_to_automatic: bool) -> Json:
     state = "closed" if day.due is None else "intraday" if day.due.cycle.intraday else "open"
     limit = day.limit and {
         "order": day.limit.order,
@@ -155,8 +163,9 @@ def _cell(day: GasDay, due_through: date) -> Json:
         "receipt_point": day.service.point.name,
         "max_daily_dk": _dk(day.service.max_daily_dk),
         "dk": _dk(day.nominated_dk),
-        "imbalance_dk": _dk(day.schedule.imbalance_dk),
+        "imbalance_dk": _dk(day.schedule.nominated_imbalance_dk),
         "automatic": day.schedule.automatic,
+        "left_to_automatic": left_to_automatic,
         "confirmed_dk": _dk(day.confirmed_dk),
         "cut_reason": day.cut_reason,
         "curtailment": limit,

@@ -15,12 +15,13 @@ function copyFrom(daysBack, source, pick) {
   const whole = bounds().single;
   const rows = whole ? everything().map((spots) => pick(spots.filter(({ cell }) => cell?.state === "open"))) : spotsIn();
   const copies = new Map();
-  let [kept, lacking, corrections] = [0, 0, 0];
+  let [kept, automatic, lacking, corrections] = [0, 0, 0, 0];
   for (const spot of rows.flat().filter(isOpen)) {
     const { agreement, day } = spot;
     const from = addDays(day, -daysBack);
     const { tenths, part } = copies.get(keyOf(agreement, from)) ?? valueAt(agreement, from);
     if (whole && !isGap(spot)) kept += 1;
+    else if (whole && spot.cell.left_to_automatic) automatic += 1;
     else if (tenths === null) lacking += 1;
     else {
       copies.set(keyOf(agreement, day), { agreement, day, tenths: Math.max(0, tenths - part), part: 0 });
@@ -31,6 +32,7 @@ function copyFrom(daysBack, source, pick) {
   say(
     `Copied ${source} into ${count(changed, "cell")}.`,
     kept && `Left ${count(kept, "cell")} already filled: select cells to replace them.`,
+    automatic && `Left ${count(automatic, "cell")} to automatic nomination.`,
     lacking && `There was nothing to copy for ${count(lacking, "cell")}.`,
     corrections && "Gas to clear an imbalance was not repeated.",
   );

@@ -16,6 +16,7 @@ function ofTheDay({ cell, day }) {
   return [
     holiday && `${holiday}.`,
     STATES[cell.state],
+    cell.left_to_automatic && "Automatic nomination fills this day before its deadline, unless you nominate it.",
     cell.cut_reason,
     cap && `Curtailment ${cap.order} allows ${dk(cap.allowed_dk)} dk${cap.whole_day ? "" : ` over ${count(cap.hours, "hour")}`}.`,
   ];

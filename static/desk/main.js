@@ -8,7 +8,7 @@ import { listen, undoStep } from "./keys.js";
 import { review, send, upload } from "./review.js";
 import { activeSpot, editor, focusGrid, select, selection } from "./selection.js";
 import { attempt, check, refresh, showTrouble, Trouble } from "./server.js";
-import { changes, drop, open, sheet, verdictOn } from "./sheet.js";
+import { changes, drop, isMissing, open, sheet, verdictOn } from "./sheet.js";
 import { loadSuggestions, takeAll } from "./suggestions.js";
 import { cells, draw, paint, paintTotals, table } from "./table.js";
 import { isConflict, isSlip } from "./verdicts.js";
@@ -61,7 +61,7 @@ async function catchUp() {
 
 /** The first cell that needs a nomination, or failing that the first that is open. */
 function startingPlace() {
-  for (const wanted of [(cell) => cell?.due && cell.dk === null, (cell) => cell?.state === "open"]) {
+  for (const wanted of [isMissing, (cell) => cell?.state === "open"]) {
     const row = sheet.grid.results.findIndex(({ days }) => days.some(wanted));
     if (row >= 0) return { row, column: sheet.grid.results[row].days.findIndex(wanted) };
   }

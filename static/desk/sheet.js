@@ -23,6 +23,8 @@ export function cellAt(agreement, day) {
   return sheet.rows.get(agreement)?.days[daysBetween(sheet.grid.days[0].gas_day, day)] ?? null;
 }
 
+export const isMissing = (cell) => Boolean(cell?.due) && cell.dk === null && !cell.left_to_automatic;
+
 /** {tenths, part} of a draft's entry, or {fault}. */
 export function figuresOf(entry) {
   const [all, part] = [readDk(entry.text), readDk(entry.part || "0")];

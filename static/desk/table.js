@@ -1,7 +1,7 @@
 // Draws the grid. Every mark is a word or a pattern as well as a colour.
 import { byId, fill, make, unseen } from "./dom.js";
 import { count, dk, isWeekend, monthDay, shortDay, shown, tenthsOf, weekday } from "./figures.js";
-import { figuresOf, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
+import { figuresOf, isMissing, keyOf, sheet, valueAt, verdictOn } from "./sheet.js";
 import { isSlip, labelOf } from "./verdicts.js";
 
 export const table = byId("grid");
@@ -92,15 +92,15 @@ function looks(row, column) {
     cut && ["limit", `Cut to ${dk(cell.confirmed_dk)}`],
     cap && ["limit", cap.whole_day ? `Cap ${dk(cap.allowed_dk)}` : `Cap for ${cap.hours} h`],
     value.part > 0 && ["", `${shown(value.part)} to clear`],
-    !entry && cell.automatic && ["", "Automatic"],
+    !entry && (cell.automatic || cell.left_to_automatic) && ["", "Automatic"],
     !entry && cell.state === "intraday" && ["", "Intraday"],
     offered && ["suggested", `Try ${shown(suggestion.tenths)}`],
   ].filter(Boolean);
   return {
-    kinds: [cell.state, (holiday || isWeekend(day)) && "off", entry && "changed", gap && "gap", gap && cell.due && "due", verdict && (isSlip(verdict) ? "slip" : "refused")],
-    figure: value.fault ? entry.text : gap ? (cell.due ? "Missing" : "—") : shown(value.tenths),
+    kinds: [cell.state, (holiday || isWeekend(day)) && "off", entry && "changed", gap && "gap", gap && isMissing(cell) && "due", verdict && (isSlip(verdict) ? "slip" : "refused")],
+    figure: value.fault ? entry.text : gap ? (isMissing(cell) ? "Missing" : "—") : shown(value.tenths),
     notes,
-    spoken: [gap && !cell.due && "no nomination", cell.state === "closed" && "closed", entry && "changed"].filter(Boolean).join(", "),
+    spoken: [gap && !isMissing(cell) && "no nomination", cell.state === "closed" && "closed", entry && "changed"].filter(Boolean).join(", "),
     message: verdict?.message,
     reason: offered && suggestion.reason,
   };

@@ -156,6 +156,27 @@ class ExceptionRequest(Quantity):
     submission = models.ForeignKey(Submission, models.PROTECT, null=True, related_name="+")
 
 
+class Mandate(models.Model):
+    """A user's standing instruction to nominate an agreement's suggestions in their name."""
+
+    agreement = models.ForeignKey(Agreement, models.PROTECT, related_name="+")
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    organization = models.ForeignKey(Organization, models.PROTECT, related_name="+")
+    least_dk = models.DecimalField(**DK)
+    most_dk = models.DecimalField(**DK)
+    started_at = models.DateTimeField()
+    done_through = models.DateField(null=True)  # the last gas day that it has dealt with
+    stopped_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["agreement"], condition=Q(stopped_at=None), name="one_mandate"),
+            models.CheckConstraint(
+                condition=Q(least_dk__gte=0, most_dk__gte=F("least_dk")), name="mandate_limits_in_order"
+            ),
+        ]
+
+
 class HolidayEdit(models.Model):
     """Where staff's calendar departs from the US federal one."""
 

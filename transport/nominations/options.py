@@ -18,3 +18,12 @@ STANDING_WARNING_DAYS = Option(
     least=1,
     most=60,
 )
+AUTOMATIC_MINUTES = Option(
+    "automatic-nomination-minutes",
+    "Automatic nominations before a deadline, in minutes",
+    "Late enough for the morning's reads to be in, and early enough for a person to change the result.",
+    int,
+    60,
+    least=10,
+    most=600,
+)

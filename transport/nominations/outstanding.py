@@ -15,6 +15,7 @@ from transport.gas_day import CENTRAL, DAY, GasClock, Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Deadline, Timetables
 from transport.nominations.history import visible_nominations
+from transport.nominations.mandated import Mandated
 from transport.nominations.models import Nomination
 from transport.nominations.options import STANDING_WARNING_DAYS
 from transport.nominations.points import Service, services, visible_terms
@@ -55,7 +56,8 @@ def missing_nominations(
 ) -> list[Gap]:
     """Days with no nomination that each tariff's next main deadline is for, if that comes `within`.
 
-    `overdue` adds the days to come whose main deadline has passed.
+    `overdue` adds the days to come whose main deadline has passed. Days left to automatic
+    nomination are not missing.
     """
     tables = timetables(at)
     expected = _expected(tables, at, within, overdue)
@@ -72,9 +74,9 @@ def missing_nominations(
         suspended_spans(ids, span),
         visible_spans(actor, ids),
     )
-    gaps = []
+    gaps, mandated = [], Mandated(at, ids)
     for service in serving:
-        pk = service.agreement_id
+        pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)
         for due, days in expected.get((service.tariff, service.other_arrangements), ()):
             missing = [
                 day
@@ -82,6 +84,7 @@ def missing_nominations(
                 if day not in nominated[pk]
                 and any(day in served for served in seen[pk])
                 and not any(day in stopped for stopped in suspended.get(pk, ()))
+                and not mandated.will_fill(pk, table, day)
             ]
             if missing:
                 closed = due.closes_at < at.replace(microsecond=0)

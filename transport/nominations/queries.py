@@ -26,9 +26,10 @@ class DaySchedule(NamedTuple):
     automatic: bool
     receipt: Decimal | None  # the pipeline's report
     nomination_id: int | None
+    nominated_imbalance_dk: Decimal  # the part of `nominated`, before any cut
 
 
-NO_SCHEDULE = DaySchedule(ZERO, ZERO, ZERO, False, None, None)
+NO_SCHEDULE = DaySchedule(ZERO, ZERO, ZERO, False, None, None, ZERO)
 _HOLIDAY_EDITS = Prepared(HolidayEdit.objects.values_list("day", "name"))
 
 Schedules = dict[int, dict[date, DaySchedule]]
@@ -39,8 +40,8 @@ def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
     found = confirmed_by_day(agreement_ids, span)
     for pk, receipts in receipts_by_day(agreement_ids, span).items():
         for day, dk in receipts.items():
-            nominated, confirmed, part, automatic, _, source = found[pk].get(day, NO_SCHEDULE)
-            found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source)
+            nominated, confirmed, part, automatic, _, source, asked = found[pk].get(day, NO_SCHEDULE)
+            found[pk][day] = DaySchedule(nominated, confirmed, part, automatic, dk, source, asked)
     return found
 
 
@@ -105,7 +106,7 @@ def nominated_by_day(
     for agreement, marketer, begin, end, dk, part, automatic, pk in rows:
         layer = (by_product if automatic else by_people)[agreement]
         named = days[max(0, (begin - span.first).days) : (end - span.first).days + 1]
-        layer.update(dict.fromkeys(named, DaySchedule(dk, dk, part, automatic, None, pk)))
+        layer.update(dict.fromkeys(named, DaySchedule(dk, dk, part, automatic, None, pk, part)))
         if marketer:
             for day in _outside(named, served[agreement, marketer]):
                 del layer[day]

@@ -13,7 +13,9 @@ from transport.agreements.access import visible_spans
 from transport.agreements.queries import nearest_terms
 from transport.chunks import batched
 from transport.gas_day import CENTRAL, DAY, Span
+from transport.nominations.models import Mandate
 from transport.nominations.operations import submit_nominations
+from transport.nominations.options import AUTOMATIC_MINUTES
 from transport.nominations.queries import nominated_by_day, timetables
 from transport.nominations.rules import Request, enclosing, in_dk
 from transport.notices.operations import Message, notify
@@ -22,8 +24,6 @@ from transport.quantities import ZERO
 from transport.refusals import Refusal
 from transport.suggestions.gathering import BATCH, correction_bounds
 from transport.suggestions.mandates import LOCK, end_mandates
-from transport.suggestions.models import Mandate
-from transport.suggestions.options import AUTOMATIC_MINUTES
 from transport.suggestions.prospects import prospects
 from transport.suggestions.queries import Advice, advise
 from transport.tables import lock

@@ -11,10 +11,10 @@ from transport.actors import CLIENTS, MARKETERS, Actor
 from transport.agreements.access import get_agreement, visible_agreements, visible_spans
 from transport.audit.operations import Event, audit
 from transport.gas_day import CENTRAL, LATEST_DAY, Span
+from transport.nominations.models import Mandate
 from transport.nominations.rules import in_dk, quantity_fault
 from transport.notices.operations import Message, notify
 from transport.refusals import NotFound, Problem, Refusal, refuse_if_any
-from transport.suggestions.models import Mandate
 from transport.tables import lock
 from transport.tariffs.queries import tariff_book
 

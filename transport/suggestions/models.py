@@ -1,10 +1,8 @@
 from django.db import models
-from django.db.models import F, Q
 from django.db.models.functions import Lower
 
 from transport.agreements.models import Agreement
-from transport.parties.models import User
-from transport.tables import DK, IN_FORCE, Fact
+from transport.tables import IN_FORCE, Fact
 
 
 class KeptForecast(models.Model):
@@ -31,27 +29,6 @@ class ForecastWeather(Fact):
             models.UniqueConstraint(
                 Lower("community"), "day", condition=IN_FORCE, name="forecast_weather_one_a_day"
             )
-        ]
-
-
-class Mandate(models.Model):
-    """A user's standing instruction to nominate an agreement's suggestions in their name."""
-
-    agreement = models.ForeignKey(Agreement, models.PROTECT, related_name="+")
-    user = models.ForeignKey(User, models.PROTECT, related_name="+")
-    organization = models.ForeignKey("transport.Organization", models.PROTECT, related_name="+")
-    least_dk = models.DecimalField(**DK)
-    most_dk = models.DecimalField(**DK)
-    started_at = models.DateTimeField()
-    done_through = models.DateField(null=True)  # the last gas day that it has dealt with
-    stopped_at = models.DateTimeField(null=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["agreement"], condition=Q(stopped_at=None), name="one_mandate"),
-            models.CheckConstraint(
-                condition=Q(least_dk__gte=0, most_dk__gte=F("least_dk")), name="mandate_limits_in_order"
-            ),
         ]
 
 

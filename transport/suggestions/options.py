@@ -27,12 +27,3 @@ LAST_DAYS_PERCENT = Option(
     least=0,
     most=500,
 )
-AUTOMATIC_MINUTES = Option(
-    "automatic-nomination-minutes",
-    "Automatic nominations before a deadline, in minutes",
-    "Late enough for the morning's reads to be in, and early enough for a person to change the result.",
-    int,
-    60,
-    least=10,
-    most=600,
-)

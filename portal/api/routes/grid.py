@@ -49,8 +49,11 @@ class GridCellSerializer(serializers.Serializer[Any]):
     receipt_point = serializers.CharField(allow_null=True)
     max_daily_dk = DkField(allow_null=True)
     dk = DkField(allow_null=True, help_text="The nomination in force.")
-    imbalance_dk = DkField(help_text="The part of `confirmed_dk` that is to clear an imbalance.")
+    imbalance_dk = DkField(help_text="The part of `dk` that is to clear an imbalance.")
     automatic = serializers.BooleanField()
+    left_to_automatic = serializers.BooleanField(
+        help_text="No nomination yet, and an automatic one is coming."
+    )
     confirmed_dk = DkField(allow_null=True)
     cut_reason = serializers.CharField(allow_blank=True)
     curtailment = GridCurtailmentSerializer(allow_null=True)

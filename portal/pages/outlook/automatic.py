@@ -24,10 +24,10 @@ from portal.templatetags.figures import dk, when
 from transport.actors import CLIENTS, EVERYONE, Actor
 from transport.agreements.access import get_agreement
 from transport.agreements.models import Agreement
+from transport.nominations.models import Mandate
+from transport.nominations.options import AUTOMATIC_MINUTES
 from transport.options.queries import option
 from transport.suggestions.mandates import start_automatic, stop_automatic, visible_mandates
-from transport.suggestions.models import Mandate
-from transport.suggestions.options import AUTOMATIC_MINUTES
 
 
 def _how_it_works() -> str:

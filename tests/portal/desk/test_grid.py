@@ -65,7 +65,7 @@ def test_a_row_shows_its_days_recent_use_and_imbalance(agent):
         ("open", False, "100.0"),
         ("open", False, None),
     ]
-    assert (by_day["2025-01-15"]["confirmed_dk"], by_day["2025-01-15"]["imbalance_dk"]) == ("96.0", "6.0")
+    assert (by_day["2025-01-15"]["confirmed_dk"], by_day["2025-01-15"]["imbalance_dk"]) == ("96.0", "10.0")
     assert by_day["2025-01-16"]["curtailment"]["allowed_dk"] == "40.0"
     assert [one["gas_day"] for one in found["days"] if one["holiday"]] == ["2025-01-20"]
 

@@ -2,10 +2,12 @@ from decimal import Decimal
 
 import pytest
 
+from portal.desk.grid import Choice, grid
 from tests.factories import SYSTEM, central, day, make_agreement, make_user
 from tests.transport.suggestions.making import MORNING, days, nominate, steady
 from transport.agreements.models import Appointment
 from transport.curtailments.loading import OrderRow, record_orders
+from transport.nominations.outstanding import missing_nominations
 from transport.nominations.queries import nominated_by_day
 from transport.notices.models import Delivery
 from transport.parties.models import User
@@ -121,3 +123,35 @@ def test_limits_must_be_in_order_and_staff_cannot_set_them(user):
         switch_on(user, 10, 5)
     with pytest.raises(Forbidden):
         switch_on(make_user("gas-supply"))
+
+
+def missing(at):
+    """As the reminder and the grid each see it."""
+    listed = [one.day for gap in missing_nominations(SYSTEM, at) for one in gap.days]
+    shown = grid(SYSTEM, at, Choice())
+    cells = zip(shown["days"], shown["results"][0]["days"], strict=True)
+    empty = [(one, cell) for one, cell in cells if cell["due"] and cell["dk"] is None]
+    assert [day(one["gas_day"]).day for one, cell in empty if not cell["left_to_automatic"]] == listed
+    return listed
+
+
+def test_a_day_left_to_it_is_not_missing_unless_the_run_is_late_or_its_user_cannot_nominate(user):
+    reminder = central("2025-03-11 10:00")
+    assert missing(reminder) == [12]
+    switch_on(user)
+    assert (missing(reminder), missing(DUE), missing(central("2025-03-11 10:35"))) == ([], [], [12])
+    User.objects.filter(pk=user.pk).update(read_only=True)
+    assert missing(reminder) == [12]
+
+
+def test_a_day_that_it_could_not_nominate_is_missing_at_once():
+    make_agreement(agent="Agent")
+    switch_on(make_user("agent", "Agent"))
+    nominate_due(DUE)
+    assert missing(DUE) == [12]
+
+
+def test_a_successors_days_are_not_left_to_its_predecessor(agreement, user):
+    switch_on(user)
+    Appointment.objects.update(end=day("2025-03-15"))
+    assert missing(central("2025-03-14 10:00")) == [16, 17]
