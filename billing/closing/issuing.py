@@ -19,6 +19,7 @@ from billing.issued.models import Statement, StatementLine
 from billing.issued.queries import entries_of, latest_statements
 from billing.ledger.assurances import due_dates
 from billing.ledger.operations import Posting, post_statements
+from billing.ledger.rules import business_date
 from billing.statements.drafting import mark_issued, settle_agreements
 from billing.statements.models import Draft
 from billing.statements.queries import causes_since
@@ -84,7 +85,7 @@ def _issue(actor: Actor, at: datetime, month: date, due: Mapping[int, _Due]) -> 
     corrected = Draft.objects.filter(month=month, agreement__in=[pk for pk, one in due.items() if one.last])
     drafts = {one.agreement_id: one for one in corrected.defer("explanation")}
     found = {one.draft.agreement_id: one.found_on for one in corrections_due(list(drafts.values()))}
-    today = rules.date_of(at)
+    today = business_date(at)
     due_on = due_dates({agreement.customer_id for agreement in agreements}, today)
     statements = []
     for agreement in agreements:

@@ -14,7 +14,8 @@ from billing.charges.bill import Blocker
 from billing.closing.models import Closing
 from billing.closing.options import LARGE_CHANGE_DOLLARS, LARGE_CHANGE_PERCENT
 from billing.issued.models import Statement
-from billing.issued.rules import correct_by, date_of
+from billing.issued.rules import correct_by
+from billing.ledger.rules import business_date
 from billing.statements.models import Draft
 from billing.statements.queries import Blocked, blocked_in_month, visible_drafts
 from transport.actors import Actor
@@ -177,6 +178,6 @@ def corrections_due(drafts: Sequence[Draft]) -> list[CorrectionDue]:
             if one.span.overlap(month_span(draft.month))
             and recorded[one.test_id] > issued_at[draft.agreement_id, draft.month]
         ]
-        found_on = min([date_of(draft.out_of_date_at), *(one.tested_on for one in waiting)])
+        found_on = min([business_date(draft.out_of_date_at), *(one.tested_on for one in waiting)])
         found.append(CorrectionDue(draft, found_on, min((one.due_on for one in waiting), default=None)))
     return found

@@ -5,13 +5,14 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
+from billing.charges.wording import dollars
 from billing.extensions.models import Extension, ExtensionPayment, Instrument, Status
 from billing.extensions.queries import get_extension, posted_entries, principal_to_come
 from billing.extensions.rules import MOST_MONTHS, POLICIES, TAXES, Policy, schedule, work_out
 from billing.ledger.book import due_date, lock_ledger, post, reversals
 from billing.ledger.chart import Account
 from billing.ledger.operations import Charge, post_charges
-from billing.ledger.rules import business_date, money
+from billing.ledger.rules import business_date
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.audit.operations import Event, audit
@@ -62,7 +63,7 @@ def save_worksheet(
     audit(
         actor,
         at,
-        Event("extension.drafted", f"Drafted {extension.number} at {money(extension.contribution)}"),
+        Event("extension.drafted", f"Drafted {extension.number} at {dollars(extension.contribution)}"),
     )
     return extension
 
@@ -73,7 +74,9 @@ def bill_at_once(actor: Actor, at: datetime, pk: int, due_on: date) -> Extension
     refuse_if_any(list(_check_due(at, due_on, "due_on")))
     _lump_sum(extension, "Contribution", extension.contribution, due_on)
     _post(actor, at, extension.payments.all())
-    return _record(actor, at, extension, Status.BILLED, f"{money(extension.contribution)} is due by {due_on}")
+    return _record(
+        actor, at, extension, Status.BILLED, f"{dollars(extension.contribution)} is due by {due_on}"
+    )
 
 
 @transaction.atomic
@@ -91,7 +94,7 @@ def secure(
         surety.strip(),
         in_service_on,
     )
-    news = f"{money(extension.contribution)} is secured through {extension.secured_through} by {surety}"
+    news = f"{dollars(extension.contribution)} is secured through {extension.secured_through} by {surety}"
     return _record(actor, at, extension, Status.SECURED, news)
 
 
@@ -101,7 +104,7 @@ def end_security(actor: Actor, at: datetime, pk: int, required: Decimal) -> Exte
     extension, today = _locked(actor, pk, Status.SECURED), business_date(at)
     refuse_if_any(list(check_number(required, "required", None, least=0, most=100 * MOST_COST, places=2)))
     if required > extension.contribution:
-        raise Refusal(f"The security is for {money(extension.contribution)}.", field="required")
+        raise Refusal(f"The security is for {dollars(extension.contribution)}.", field="required")
     if required and extension.secured_through and today < extension.secured_through:
         raise Refusal(
             f"The surety owes nothing until the term ends on {extension.secured_through}.", field="required"
@@ -110,7 +113,7 @@ def end_security(actor: Actor, at: datetime, pk: int, required: Decimal) -> Exte
         _lump_sum(extension, f"Required of {extension.surety}", required, due_date(today))
         _post(actor, at, extension.payments.all())
     return _record(
-        actor, at, extension, Status.ENDED, f"the security has ended with {money(required)} required"
+        actor, at, extension, Status.ENDED, f"the security has ended with {dollars(required)} required"
     )
 
 
@@ -137,7 +140,7 @@ def finance(
     ]
     refuse_if_any(problems)
     if amount > extension.contribution:
-        raise Refusal(f"The whole contribution is {money(extension.contribution)}.", field="amount")
+        raise Refusal(f"The whole contribution is {dollars(extension.contribution)}.", field="amount")
     if add_months(first_due, months - 1) > (end := add_months(today, MOST_MONTHS)):
         raise Refusal(
             f"The term is five years at most, so the last payment is due by {end}.", field="first_due"
@@ -154,7 +157,7 @@ def finance(
     )
     _post(actor, at, extension.payments.filter(due_on__lte=due_date(today)))
     extension.financed, extension.interest_percent = amount, percent
-    news = f"{money(amount)} is financed in {len(payments)} payments from {first_due}"
+    news = f"{dollars(amount)} is financed in {len(payments)} payments from {first_due}"
     return _record(actor, at, extension, Status.FINANCED, news)
 
 
@@ -169,7 +172,7 @@ def pay_off(actor: Actor, at: datetime, pk: int) -> Extension:
     to_come.delete()
     _lump_sum(extension, "Paid off early", left, due_date(business_date(at)), first.number)
     _post(actor, at, extension.payments.all())
-    return _record(actor, at, extension, Status.FINANCED, f"the remaining {money(left)} is billed")
+    return _record(actor, at, extension, Status.FINANCED, f"the remaining {dollars(left)} is billed")
 
 
 @transaction.atomic
@@ -201,7 +204,7 @@ def bill_what_falls_due(at: datetime) -> None:
             Message(
                 "extension.ending",
                 f"The security for {one.number} ends on {one.secured_through}",
-                f"{one.surety} secures {money(one.contribution)} for {one.name}. Record what is required.",
+                f"{one.surety} secures {dollars(one.contribution)} for {one.name}. Record what is required.",
                 f"/extensions/{one.pk}/",
                 key=f"extension-ending:{one.pk}:{one.in_service_on}",
                 roles=[Role.BILLING],

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from billing.charges.inputs import MonthInputs
 from billing.charges.wording import days_text, dk_text, dollars
 from billing.statements.contents import figures_of
 from transport.balancing.rules import DayFacts
-from transport.gas_day import CENTRAL, add_months
+from transport.gas_day import add_months
 from transport.quantities import ZERO
 
 MONTHS_TO_CORRECT = 6  # from the day that the error was found
@@ -38,11 +38,6 @@ class ChangedInput(NamedTuple):
     what: str
     was: str
     now: str
-
-
-def date_of(at: datetime) -> date:
-    """The date that a document bears: the calendar's at the utility, not the gas day."""
-    return at.astimezone(CENTRAL.zone).date()
 
 
 def correct_by(found_on: date) -> date:

@@ -6,13 +6,14 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from billing.charges.wording import dollars
 from billing.ledger.book import NewEntry, is_posted, lock_ledger, post, reversals, transfer
 from billing.ledger.chart import Account, Kind
 from billing.ledger.fees import RETURNED_CHECK, fees_on
 from billing.ledger.models import Entry
 from billing.ledger.payments import check_amount
 from billing.ledger.queries import balance
-from billing.ledger.rules import business_date, money
+from billing.ledger.rules import business_date
 from billing.ledger.viewing import get_customer, get_entry
 from transport.actors import Actor, Role
 from transport.facts import MOST_REASON, check_text
@@ -42,7 +43,7 @@ def give_credit(
     if is_posted(key):
         return
     if write_off and amount > (owed := max(ZERO, balance(customer_id))):
-        raise Refusal(f"The customer owes {money(owed)}. No more can be written off.", field="amount")
+        raise Refusal(f"The customer owes {dollars(owed)}. No more can be written off.", field="amount")
     kind, account = (Kind.WRITE_OFF, Account.BAD_DEBTS) if write_off else (Kind.CREDIT, Account.ALLOWANCES)
     legs = transfer(amount, debit=account, credit=Account.RECEIVABLE)
     post(actor, at, [NewEntry(customer_id, kind, f"{kind.label}: {reason}", legs, key=key)])
@@ -60,7 +61,7 @@ def refund(
     if is_posted(key):
         return
     if amount > (credit := max(ZERO, -balance(customer_id))):
-        raise Refusal(f"The account is {money(credit)} in credit. No more can be refunded.", field="amount")
+        raise Refusal(f"The account is {dollars(credit)} in credit. No more can be refunded.", field="amount")
     legs = transfer(amount, debit=Account.RECEIVABLE, credit=Account.CASH)
     entry = NewEntry(customer_id, Kind.REFUND, "Refund paid", legs, reference=reference, key=key)
     post(actor, at, [replace(entry, due_on=business_date(at))])

@@ -7,12 +7,13 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
+from billing.charges.wording import dollars
 from billing.ledger.book import due_date, lock_ledger
 from billing.ledger.deposits import Deposit, due_back
 from billing.ledger.models import Assurance
 from billing.ledger.options import DEPOSIT_MONTHS, EARLY_PAYMENT_DAYS, GUARANTOR_NOTICE_DAYS
 from billing.ledger.queries import balance, deposit_held, open_items
-from billing.ledger.rules import business_date, deposit_limit, money
+from billing.ledger.rules import business_date, deposit_limit
 from billing.ledger.viewing import get_customer
 from transport.actors import Actor, Role
 from transport.agreements.models import Agreement
@@ -55,7 +56,7 @@ def accept_guarantee(
         ]
     )
     if amount > (limit := deposit_limit(yearly_bill, option(DEPOSIT_MONTHS))):
-        raise Refusal(f"On that yearly bill a guarantee is for at most {money(limit)}.", field="amount")
+        raise Refusal(f"On that yearly bill a guarantee is for at most {dollars(limit)}.", field="amount")
     Assurance.objects.create(
         customer_id=customer_id,
         way=Assurance.Way.GUARANTEE,
@@ -63,7 +64,7 @@ def accept_guarantee(
         amount=amount,
         since=business_date(at),
     )
-    _tell(actor, at, {customer_id: f"{guarantor.strip()} guarantees {money(amount)} in place of a deposit"})
+    _tell(actor, at, {customer_id: f"{guarantor.strip()} guarantees {dollars(amount)} in place of a deposit"})
 
 
 @transaction.atomic
@@ -94,7 +95,7 @@ def end_assurance(actor: Actor, at: datetime, customer_id: int, reason: str) -> 
     assurance = _current(actor, customer_id)
     refuse_if_any(list(check_text(reason, "reason", None, most=MOST_REASON)))
     if assurance.way == Assurance.Way.GUARANTEE and (owed := balance(customer_id)) > 0:
-        raise Refusal(f"A guarantee cannot end while {money(owed)} is owed.")
+        raise Refusal(f"A guarantee cannot end while {dollars(owed)} is owed.")
     _end(actor, at, {assurance: reason.strip()})
 
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from django.db.models import Q, Sum
 
+from billing.charges.wording import dollars
 from billing.issued.options import DAYS_TO_PAY
 from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry, EntryLine
 from billing.ledger.queries import open_items
-from billing.ledger.rules import Match, apply_oldest_first, business_date, money, written
+from billing.ledger.rules import Match, apply_oldest_first, business_date, written
 from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
 from transport.notices.operations import Message, notify
@@ -164,14 +165,14 @@ def _store(today: date, matches: Sequence[Match]) -> None:
 
 
 def _event(entry: Entry) -> Event:
-    summary = f"Posted {money(abs(entry.amount or entry.deposit))}: {entry.description}"
+    summary = f"Posted {dollars(abs(entry.amount or entry.deposit))}: {entry.description}"
     return Event(
         f"ledger.{entry.kind}", summary, organization_id=entry.customer_id, details={"entry": entry.pk}
     )
 
 
 def _message(entry: Entry) -> Message:
-    amount = money(abs(entry.amount or entry.deposit))
+    amount = dollars(abs(entry.amount or entry.deposit))
     due = f" It is due on {written(entry.due_on)}." if entry.due_on and entry.kind == Kind.CHARGE else ""
     return Message(
         f"ledger.{entry.kind}",

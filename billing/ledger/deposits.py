@@ -8,13 +8,14 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import F, Max, Q, QuerySet, Sum
 
+from billing.charges.wording import dollars
 from billing.ledger.book import NewEntry, is_posted, lock_ledger, post, transfer
 from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry
 from billing.ledger.options import DEPOSIT_MONTHS, DEPOSIT_PERCENT, PROMPT_MONTHS
 from billing.ledger.payments import check_received
 from billing.ledger.queries import STANDING, deposit_held, disputed, open_items
-from billing.ledger.rules import business_date, deposit_limit, interest_earned, money, past_due, written
+from billing.ledger.rules import business_date, deposit_limit, interest_earned, past_due, written
 from billing.ledger.viewing import get_customer
 from transport.actors import Actor, Role
 from transport.agreements.models import Agreement
@@ -94,9 +95,13 @@ def take_deposit(
         return
     limit, held = deposit_limit(yearly_bill, option(DEPOSIT_MONTHS)), deposit_held(customer_id)
     if held + amount > limit:
-        already = f", and {money(held)} is held already" if held else ""
-        raise Refusal(f"On that yearly bill the deposit is at most {money(limit)}{already}.", field="amount")
-    description = f"Deposit of {money(amount)} received, on an estimated yearly bill of {money(yearly_bill)}"
+        already = f", and {dollars(held)} is held already" if held else ""
+        raise Refusal(
+            f"On that yearly bill the deposit is at most {dollars(limit)}{already}.", field="amount"
+        )
+    description = (
+        f"Deposit of {dollars(amount)} received, on an estimated yearly bill of {dollars(yearly_bill)}"
+    )
     legs = transfer(amount, debit=Account.CASH, credit=Account.DEPOSITS)
     post(
         actor,

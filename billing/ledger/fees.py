@@ -13,12 +13,13 @@ from django.db.models import Exists, OuterRef, Q, TextField, Value
 from django.db.models.functions import Cast, Concat, TruncDate
 from django.utils.text import slugify
 
+from billing.charges.wording import dollars
 from billing.ledger.book import NewEntry, lock_ledger, post, reversals, transfer
 from billing.ledger.chart import Account, Kind
 from billing.ledger.models import Entry, FeeChange
 from billing.ledger.payments import check_amount
 from billing.ledger.queries import STANDING
-from billing.ledger.rules import business_date, money, written
+from billing.ledger.rules import business_date, written
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.agreements.models import Agreement
@@ -116,7 +117,7 @@ def set_fee(
     change = FeeChange(code=code, start=start, label=label, amount=amount, at_cost=at_cost, cite=cite)
     in_force = FeeChange.objects.filter(IN_FORCE, code=code)
     if store_facts(at, [change], in_force, lambda row: row.start, ["label", "amount", "at_cost", "cite"])[1]:
-        audit(actor, at, Event("fee.set", f"Set “{label}” to {money(amount)} from {start}"))
+        audit(actor, at, Event("fee.set", f"Set “{label}” to {dollars(amount)} from {start}"))
 
 
 @transaction.atomic
@@ -149,9 +150,9 @@ def _check_amount(fee: Fee, amount: Decimal | None) -> Iterator[Problem]:
     elif fee.at_cost and amount is None:
         yield Problem("This fee is charged at cost. Give the amount.", "amount", "required")
     elif fee.at_cost and amount is not None and amount < fee.amount:
-        yield Problem(f"This fee is at least {money(fee.amount)}.", "amount")
+        yield Problem(f"This fee is at least {dollars(fee.amount)}.", "amount")
     elif not fee.at_cost and amount not in (None, fee.amount):
-        yield Problem(f"This fee is {money(fee.amount)}. Leave the amount blank.", "amount")
+        yield Problem(f"This fee is {dollars(fee.amount)}. Leave the amount blank.", "amount")
     elif not (amount or fee.amount):
         yield Problem("This fee is set to nothing.", "fee")
 

@@ -7,13 +7,14 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from billing.charges.wording import dollars
 from billing.ledger.book import Leg, NewEntry, lock_ledger, post, transfer
 from billing.ledger.chart import BILLS, Account, Kind, account_for
 from billing.ledger.fees import charge_meter_tests
 from billing.ledger.models import Entry
 from billing.ledger.options import LATE_PERCENT
 from billing.ledger.queries import account_summaries, disputed, open_items
-from billing.ledger.rules import Summary, business_date, late_charge, money, past_due
+from billing.ledger.rules import Summary, business_date, late_charge, past_due
 from transport.actors import Actor, Role
 from transport.agreements.models import Agreement
 from transport.facts import MOST_DOLLARS, MOST_REASON, check_day, check_number, check_text
@@ -132,13 +133,13 @@ def _late_charges(at: datetime, bills: Sequence[NewEntry]) -> list[NewEntry]:
         overdue = sum((item.left for item in late), ZERO)
         shielded = held.get(customer, ZERO)
         if amount := late_charge(overdue, shielded, percent):
-            less = f", less {money(shielded)} in dispute" if shielded else ""
+            less = f", less {dollars(shielded)} in dispute" if shielded else ""
             agreements = {item.agreement_id for item in late}
             charges.append(
                 NewEntry(
                     customer,
                     Kind.LATE_CHARGE,
-                    f"Late charge: {plain(percent)}% of {money(overdue)} past due{less}",
+                    f"Late charge: {plain(percent)}% of {dollars(overdue)} past due{less}",
                     transfer(amount, debit=Account.RECEIVABLE, credit=Account.LATE_CHARGES),
                     agreements.pop() if len(agreements) == 1 else None,
                     due_on=due[customer],

@@ -9,11 +9,12 @@ from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Lower
 
+from billing.charges.wording import dollars
 from billing.ledger.book import NewEntry, lock_ledger, post, reversals, transfer
 from billing.ledger.chart import Account, Kind
 from billing.ledger.models import Entry
 from billing.ledger.queries import STANDING
-from billing.ledger.rules import business_date, money
+from billing.ledger.rules import business_date
 from transport.actors import Actor, Role
 from transport.agreements.models import Agreement
 from transport.batches import Outcome
@@ -109,7 +110,9 @@ def _name(entry: Entry) -> _Name:
 
 
 def _already(payment: _Payment, recorded: Decimal) -> Problem:
-    message = f"This payment is recorded already, for {money(recorded)}. If that is wrong, reverse it first."
+    message = (
+        f"This payment is recorded already, for {dollars(recorded)}. If that is wrong, reverse it first."
+    )
     return Problem(message, "reference", "conflict", payment.index)
 
 

@@ -17,10 +17,6 @@ def business_date(at: datetime) -> date:
     return at.astimezone(CENTRAL.zone).date()
 
 
-def money(amount: Decimal) -> str:
-    return f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
-
-
 def written(day: date) -> str:
     return f"{day:%b} {day.day}, {day.year}"
 

@@ -89,8 +89,8 @@ def compliance(actor: Actor, at: datetime, order: Order, rows: Sequence[BoardRow
 def _judged(facts: DayFacts, limit: DayLimit, hours: Mapping[datetime, Decimal], at: datetime) -> OrderDay:
     rates = limit.hours_in_force()
     running = False
-    if facts.burn is not None:
-        excess = limit.excess(facts.burn)
+    if facts.limit and facts.burn is not None:
+        excess = facts.limit.excess(facts.burn)
     elif (excess := limit.excess_dk) is None:
         read = {hour: rate for hour, rate in rates.items() if hour in hours}
         running = bool(read)

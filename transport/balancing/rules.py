@@ -61,10 +61,12 @@ class Limit(NamedTuple):
         return cls(limit.order, limit.allowed_dk, limit.pipeline_penalty, True, limit.excess_dk, cap)
 
     def excess(self, burn: Decimal) -> Decimal | None:
+        """Burn above the allowance, given the day's use less firm gas. None until a part day is judged."""
         if not self.part_day:
             return max(ZERO, burn - self.allowed_dk)
         if not burn:
             return ZERO
+        # The firm quantity applies to the day as a whole, so no more than the day's burn can be excess.
         return None if self.excess_dk is None else min(self.excess_dk, burn)
 
 

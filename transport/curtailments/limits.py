@@ -57,15 +57,6 @@ class DayLimit:
         flows = (confirmed if rate is None else min(confirmed, rate) for rate in self.rates)
         return round_dk(sum(flows, ZERO) / len(self.rates))
 
-    def excess(self, burn: Decimal) -> Decimal | None:
-        """Burn above the allowance, given the day's use less firm gas. None until staff decide."""
-        if not self.part_day:
-            return max(ZERO, burn - self.allowed_dk)
-        if not burn:
-            return ZERO
-        # The firm quantity applies to the day as a whole, so no more than the day's burn can be excess.
-        return None if self.excess_dk is None else min(self.excess_dk, burn)
-
     def hours_in_force(self) -> dict[datetime, Decimal]:
         return {self.starts_at + n * HOUR: rate for n, rate in enumerate(self.rates) if rate is not None}
 

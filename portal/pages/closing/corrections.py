@@ -8,6 +8,7 @@ from billing.closing.queries import OUT_OF_DATE, CorrectionDue, corrections_due,
 from billing.issued import rules
 from billing.issued.documents import Document
 from billing.issued.queries import documents_of
+from billing.ledger.rules import business_date
 from billing.statements.gathering import gather_inputs
 from billing.statements.models import Draft
 from billing.statements.queries import causes_since, get_draft
@@ -36,7 +37,7 @@ class CorrectionsDue(ListPage):
     empty = "Every issued month agrees with its facts."
 
     def get_columns(self) -> list[Column]:
-        today = rules.date_of(self.at)
+        today = business_date(self.at)
         return [
             Column("Agreement", "draft.agreement.number"),
             Column("Month", "draft.month", month),
@@ -93,7 +94,7 @@ class Preview(Page):
     def get_blocks(self) -> list[Block]:
         draft, total = self.draft, rules.total_of(self.lines)
         blocks: list[Block] = [
-            Callout(time_left(due, rules.date_of(self.at)).label, clocks(due), "warn")
+            Callout(time_left(due, business_date(self.at)).label, clocks(due), "warn")
             for due in corrections_due([draft])
         ]
         for blocker in self.blockers:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.factories import central
+from transport.balancing.rules import Limit
 from transport.curtailments.board import Status, status_of
 from transport.curtailments.limits import DayLimit, Window, excess_on_hours, hourly_rates
 from transport.curtailments.rules import Standing, cut, expected_use, give_back
@@ -81,6 +82,10 @@ def window(order, allowed, start, end=None):
     return Window(order, D(allowed), central(start), end and central(end))
 
 
+def excess(day, burn):
+    return Limit.of(day, D(0)).excess(D(burn))
+
+
 def limit(windows, day=date(2025, 1, 17), **judged):
     order, rates = hourly_rates(windows, day, CENTRAL)
     return DayLimit(order, 1, day, None, CENTRAL.start(day), rates, **judged)
@@ -90,7 +95,7 @@ def test_a_day_belongs_to_the_lowest_allowance_and_ties_to_the_first_name():
     windows = [window(name, dk, "2025-01-10 09:00") for name, dk in (("C", 40), ("A", 80), ("B", 40))]
     day = limit(windows)
     assert (day.order, day.allowed_dk, day.part_day) == ("B", 40, False)
-    assert (day.scheduled(D(200)), day.scheduled(D(30)), day.excess(D(55))) == (40, 30, 15)
+    assert (day.scheduled(D(200)), day.scheduled(D(30)), excess(day, 55)) == (40, 30, 15)
 
 
 def test_a_part_day_counts_only_its_whole_hours():
@@ -126,9 +131,9 @@ def test_hours_are_netted_less_firm_gas_but_not_across_a_deeper_cut():
 
 def test_a_part_day_is_undecided_until_judged_and_never_exceeds_the_days_burn():
     windows = [window("A", 0, "2025-01-18 03:00")]
-    assert limit(windows).excess(D(50)) is None
-    assert limit(windows).excess(D(0)) == 0
-    assert limit(windows, excess_dk=D(80)).excess(D(50)) == 50
+    assert excess(limit(windows), 50) is None
+    assert excess(limit(windows), 0) == 0
+    assert excess(limit(windows, excess_dk=D(80)), 50) == 50
 
 
 @pytest.mark.parametrize(
