@@ -1,6 +1,6 @@
 """Deposits, their interest and their return (Rate 100 V.6)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,6 +9,8 @@ from django.db import transaction
 from django.db.models import F, Max, Q, QuerySet, Sum
 
 from billing.charges.wording import dollars
+from billing.issued.disputes import holding
+from billing.issued.models import Dispute
 from billing.ledger.book import NewEntry, is_posted, lock_ledger, post, transfer
 from billing.ledger.chart import BILLS, Account, Kind
 from billing.ledger.models import Application, Entry
@@ -160,7 +162,7 @@ def due_back(deposits: dict[int, Deposit], at: datetime) -> dict[int, str]:
     items, held = open_items(deposits), disputed(deposits, at, overdue_only=True)
     entries = Entry.objects.filter(customer__in=deposits)
     billed = dict(entries.filter(kind__in=BILLS).values_list("customer").annotate(Max("month")))
-    late = _paid_late(entries, start)
+    late = _paid_late(entries, start, _withheld(deposits, start, at))
     due = {}
     for customer, deposit in deposits.items():
         own = items.get(customer, [])
@@ -177,12 +179,22 @@ def due_back(deposits: dict[int, Deposit], at: datetime) -> dict[int, str]:
     return due
 
 
-def _paid_late(entries: QuerySet[Entry], start: date) -> set[int]:
-    """Customers with a late charge, a returned check or a payment after its due date, since `start`."""
+def _withheld(customer_ids: Collection[int], start: date, at: datetime) -> dict[int, Decimal]:
+    """By customer: what has been in dispute at any time since `start`."""
+    since = Q(closed_at__date__gt=start) | Q(pk__in=holding(at).values("pk"))
+    disputes = Dispute.objects.filter(since, statement__agreement__customer__in=customer_ids)
+    return dict(disputes.values_list("statement__agreement__customer").annotate(Sum("amount")))
+
+
+def _paid_late(entries: QuerySet[Entry], start: date, withheld: Mapping[int, Decimal]) -> set[int]:
+    """Customers with a late charge, a returned check or a payment after its due date, since `start`.
+
+    Each payment goes first to a disputed sum that was withheld, so that much of it is not late.
+    """
     recent = entries.filter(day__gt=start, reversal=None)
     marked = recent.filter(kind__in=(Kind.LATE_CHARGE, Kind.RETURNED)).values_list("customer", flat=True)
     applied = Application.objects.filter(
         credit__in=recent.filter(kind__in=(Kind.PAYMENT, Kind.INTEREST)), charge__due_on__lt=F("credit__day")
     )
-    totals = applied.values_list("credit__customer").annotate(total=Sum("amount")).filter(total__gt=0)
-    return {*marked, *(customer for customer, _ in totals)}
+    totals = applied.values_list("credit__customer", "credit").annotate(Sum("amount"))
+    return {*marked, *(customer for customer, _, total in totals if total > withheld.get(customer, ZERO))}

@@ -90,7 +90,14 @@ def record_payments(
             if recorded != amount:
                 problems.append(_already(payment, Decimal(recorded)))
             outcome.unchanged += 1
-        elif (earlier and -earlier.amount == amount) or (correct and (*known, amount) in seen):
+        elif earlier and -earlier.amount == amount:
+            outcome.unchanged += 1
+        elif correct and (*known, amount) in seen:
+            message = (
+                "This payment was reversed, returned or corrected, so it is not posted again. "
+                "If it stands after all, record it on the account's page."
+            )
+            outcome.warnings.append(Problem(message, "amount", index=payment.index))
             outcome.unchanged += 1
         elif earlier and not correct:
             problems.append(_already(payment, -earlier.amount))

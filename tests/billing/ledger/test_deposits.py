@@ -3,12 +3,15 @@ from decimal import Decimal
 import pytest
 import time_machine
 
+from billing.issued.disputes import answer_dispute, open_dispute
 from billing.ledger.adjusting import return_payment, reverse_entry
-from billing.ledger.deposits import return_deposit, review_deposits, take_deposit
+from billing.ledger.deposits import deposits_of, due_back, return_deposit, review_deposits, take_deposit
 from billing.ledger.models import Entry
 from billing.ledger.queries import balance, deposit_held
 from portal.tasks import ledger as tasks
+from tests.billing.closing.closed import issued
 from tests.billing.ledger.accounts import bill, noon, pay, posted
+from tests.billing.statements.months import AFTER
 from tests.factories import SYSTEM, day, make_agreement
 from transport.refusals import Refusal
 
@@ -97,3 +100,15 @@ def test_a_deposit_that_went_back_cannot_be_reversed():
     with pytest.raises(Refusal, match="returned to the account already"):
         reverse_entry(SYSTEM, noon("2025-02-02"), Entry.objects.earliest("pk").pk, "Mistake")
     assert balance(plant.customer_id) == -3657
+
+
+@pytest.mark.parametrize(("disputed", "returned"), [(150, True), (149, False)])
+def test_withholding_a_disputed_amount_is_not_paying_late(disputed, returned):
+    plant = issued().agreement  # $2,768.88, due on February 25
+    sums = {"amount": Decimal(100), "yearly_bill": Decimal(30_000)}
+    take_deposit(SYSTEM, AFTER, plant.customer_id, date=day("2025-01-02"), reference="D1", **sums)
+    dispute = open_dispute(SYSTEM, AFTER, 1, "Not ours", line=1, amount=Decimal(disputed))
+    pay(plant, "2025-02-10", "2618.88")
+    answer_dispute(SYSTEM, noon("2025-03-01"), dispute.pk, upheld=False, answer="It is due")
+    pay(plant, "2025-03-01", 150, "1002")
+    assert bool(due_back(deposits_of(), noon("2026-01-02"))) == returned

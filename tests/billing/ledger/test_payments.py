@@ -81,6 +81,13 @@ def test_a_file_loads_once_and_a_changed_amount_is_a_reversal_and_a_new_entry(pl
     assert (posted("reversal"), unpaid(plant)) == (["1100.00"], ["295.00"])
 
 
+def test_a_file_says_so_when_it_holds_a_payment_that_was_undone(plant):
+    return_payment(SYSTEM, MARCH, pay(plant, "2025-03-08", 1000, "77").pk, "No funds", charge_fee=False)
+    again = load("payments", "agreement,date,amount,reference\nA1,2025-03-08,1000,77", MARCH)
+    assert "not posted again" in again.warnings[0].message
+    assert balance(plant.customer_id) == 1500
+
+
 def test_a_typed_payment_is_not_posted_again_by_the_banks_file(plant):
     typed = PaymentRow(day("2025-03-10"), Decimal(100), "77", customer="foundry")
     record_payments(SYSTEM, MARCH, [typed], correct=False)
