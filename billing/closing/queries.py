@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Count, ExpressionWrapper, F, Max, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import (
+    Count,
+    ExpressionWrapper,
+    F,
+    FilteredRelation,
+    Max,
+    Q,
+    QuerySet,
+    Sum,
+)
 from django.db.models.fields import BooleanField
 from django.db.models.functions import Abs, Coalesce
 
@@ -41,13 +50,16 @@ def month_to_close(at: datetime) -> date:
 
 def drafts_with_changes(actor: Actor, month: date) -> QuerySet[Draft]:
     """Each with the month before it (`before`), the `change` from that, and whether that is `large`."""
-    earlier = Draft.objects.filter(month=add_months(month, -1), agreement=OuterRef("agreement"))
+    earlier = FilteredRelation(
+        "agreement__drafts", condition=Q(agreement__drafts__month=add_months(month, -1))
+    )
     drafts = visible_drafts(actor).filter(month=month).defer("explanation", "causes")
     large = Q(size__gte=option(LARGE_CHANGE_DOLLARS)) & Q(
         size__gte=Abs("before") * option(LARGE_CHANGE_PERCENT) / 100
     )
     return (
-        drafts.annotate(before=Subquery(earlier.values(billed=Coalesce("issued_total", "total"))))
+        drafts.alias(earlier=earlier)
+        .annotate(before=Coalesce("earlier__issued_total", "earlier__total"))
         .annotate(change=F("total") - F("before"))
         .alias(size=Abs("change"))
         .annotate(large=Coalesce(ExpressionWrapper(large, BooleanField()), False))
