@@ -4,6 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 from django.db import connections
+from django.db.models import F
 from django.utils import timezone
 
 from billing.closing.operations import issue_month
@@ -16,6 +17,7 @@ from tests.factories import SYSTEM
 from transport.changes.models import Change
 from transport.gas_day import CENTRAL, DAY, Span, add_months, month_of, months_in
 from transport.metering.doubts import screen_batch
+from transport.notices.models import Delivery, DeliveryState
 
 MONTHS = 12
 
@@ -45,6 +47,7 @@ def run(size):
         (settle_month, SYSTEM, at, this),
         (screen, at),
     )
+    Delivery.objects.update(state=DeliveryState.SENT, sent_at=F("queued_at"))
     repeating.renumber(len(copied), size)
     together(*((repeating.repeat_month, issued, back, size) for back in range(len(copied), 0, -1)))
     tables = execute("SELECT relname FROM pg_stat_user_tables ORDER BY pg_table_size(relid) DESC")

@@ -71,4 +71,4 @@ def repeat_month(month, back, size):
     repeat(Notice, told, id=earlier("id"), key="NULL")
     notices = f"notice_id IN (SELECT id FROM transport_notice WHERE {told})"
     repeat(InboxItem, notices, notice_id=earlier("notice_id"))
-    repeat(Delivery, notices, notice_id=earlier("notice_id"), state="'sent'")
+    repeat(Delivery, notices, notice_id=earlier("notice_id"))

@@ -1,13 +1,18 @@
 from typing import Any
 
+from django.db.models import TextField
+
 from transport.discovery import modules_named
 from transport.options.models import OptionValue
 from transport.options.rules import Option, Value
+from transport.prepared import Prepared, Slot
+
+_TEXT = Prepared(OptionValue.objects.filter(key=Slot("key", TextField())).values_list("text"))
 
 
 def option(wanted: Option[Value]) -> Value:
-    text = OptionValue.objects.filter(key=wanted.key).values_list("text", flat=True).first()
-    return wanted.parse(text or "")
+    rows = _TEXT(key=wanted.key)
+    return wanted.parse(rows[0][0] if rows else "")
 
 
 def option_texts() -> dict[str, str]:

@@ -1,12 +1,13 @@
 """The parts of a page, described in Python and drawn by `{% show %}`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 from urllib.parse import unquote, urlsplit
 
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, URLResolver, get_resolver, get_urlconf
 
 from transport.actors import Actor
 
@@ -37,13 +38,20 @@ class Link(Block):
 
     @cached_property
     def view(self) -> Any:
-        try:
-            return getattr(resolve(unquote(urlsplit(self.url).path)).func, "view_class", None)
-        except Resolver404:
-            return None
+        # A list's links differ only in their ids, and resolving each would cost more than its queries.
+        path = re.sub(r"/[0-9]+(?=/)", "/1", unquote(urlsplit(self.url).path))
+        return _view_at(get_resolver(get_urlconf()), path)
 
     def open_to(self, actor: Actor | None) -> bool:
         return not hasattr(self.view, "offered_to") or self.view.offered_to(actor)
+
+
+@lru_cache(maxsize=2048)
+def _view_at(resolver: URLResolver, path: str) -> Any:
+    try:
+        return getattr(resolver.resolve(path).func, "view_class", None)
+    except Resolver404:
+        return None
 
 
 @dataclass

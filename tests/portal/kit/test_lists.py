@@ -3,6 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests.factories import make_agreement
+from tests.portal.kit.sample import Agreements
 
 
 def numbers(response):
@@ -69,6 +70,15 @@ def test_more_rows_take_more_pages_and_no_more_queries(staff):
     assert queries() == few
     assert numbers(staff.get("/sample/?page=2")) == ["B7", "B8"]
     assert len(csv_lines(staff.get("/sample/?page=2&format=csv"))) == 13
+
+
+def test_a_long_list_is_counted_only_some_way_past_the_page(staff, monkeypatch):
+    monkeypatch.setattr(Agreements, "per_page", 1)
+    monkeypatch.setattr(Agreements, "counts_up_to", 2)
+    assert "1–1 of more than 2 rows" in staff.get("/sample/").text
+    last = staff.get("/sample/?page=3")
+    assert numbers(last) == ["A3"]
+    assert "3–3 of 3 rows" in last.text
 
 
 def test_htmx_gets_only_the_results(staff):
