@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Expression, Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Func, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Least
 
 from transport.actors import Actor
@@ -56,7 +56,7 @@ def schedules(meter_ids: Collection[int]) -> dict[int, Schedule]:
     return {pk: Schedule(*dates) for pk, *dates in terms.values_list("meter", *_due_dates())}
 
 
-def _due_dates() -> dict[str, Expression]:
+def _due_dates() -> dict[str, Func | Subquery]:
     """Of the meter in `Terms`. A flow test calibrates too. An untested meter counts from its first day."""
     tests = MeterTest.objects.filter(IN_FORCE, meter=OuterRef("meter")).order_by("-tested_on")
     tested, flow_tested = (
