@@ -13,6 +13,7 @@ class Options:
     timezone: str = ""  # a zone's name or a fixed offset
     reason: str = ""  # accepts nominations for closed days
     midnight_days: bool = False  # takes days that start at another hour as gas days
+    skip_blanks: bool = False  # leaves out reads that have no figure, in place of refusing the file
     date_order: str = ""  # mdy, dmy or ymd
     decimal_mark: str = ""  # point or comma
     encoding: str = ""

@@ -11,6 +11,7 @@ FLAGS = {
     "columns": "--column NAME=HEADING",
     "values": "--set NAME=VALUE",
     "midnight_days": "--accept-midnight-days",
+    "skip_blanks": "--skip-blanks",
     "date_order": "--date-order mdy or dmy",
     "decimal_mark": "--decimal-mark point or comma",
 }

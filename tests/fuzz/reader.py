@@ -21,14 +21,14 @@ with atheris.instrument_imports(include=["portal.files.reader"]):
     from portal.files.options import Options
     from portal.files.preview import preview_of
     from portal.files.reader.reading import read
-from tests.portal.files import test_reads, test_tables
+from tests.portal.files import test_publishers, test_reads, test_tables
 from transport.gas_day import CENTRAL
 
 KINDS = list(all_kinds().values())
 OPTIONS = [
     Options(meter="M", series="s"),
     Options(),
-    Options(meter="M", unit="Ccf", midnight_days=True, timezone="-06:00"),
+    Options(meter="M", unit="Ccf", midnight_days=True, timezone="-06:00", skip_blanks=True),
     Options(meter="M", unit="dk", date_order="dmy", decimal_mark="comma", timezone="Europe/London"),
     Options(meter="M", unit="cf", date_order="ymd", columns={"register": "2"}, values={"agreement": "A"}),
 ]
@@ -75,8 +75,10 @@ def seeds():
         for layout in kind.layouts:
             rows = [[column.name for column in layout.columns], *layout.examples]
             yield kind.name, "\n".join(map(",".join, rows))
+    yield "reads", f"Date,{','.join(f'{n}:00' for n in range(24))},Total dk\n1/1/2025{',1' * 25}"
+    yield "prices", "2025-01-01,3.5\n2025-02-01,4"
     yield from (("receipts", content) for content in test_tables.SAVED.values())
-    for test in vars(test_reads).values():
+    for test in [*vars(test_reads).values(), test_publishers.test_reads]:
         for mark in getattr(test, "pytestmark", ()) if callable(test) else ():
             texts = (case[0] if isinstance(case, tuple) else case for case in mark.args[1])
             yield from (("reads", test_reads.lines(text)) for text in texts)

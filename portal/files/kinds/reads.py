@@ -39,7 +39,7 @@ ANY_COLUMNS = [
         "start date time, start date, interval start, interval start time, period start, "
         "billing period start, bill start date, service from, interval beginning, date time, timestamp, "
         "date and time, read date time, date hour, bill start, service start, "
-        "billing period, bill period, service period, service dates",
+        "billing period, bill period, service period, service dates, previous read date, prior read date",
     ),
     optional("begin", Type.TIME, "A billing period's first day."),
     optional(
@@ -53,7 +53,8 @@ ANY_COLUMNS = [
         Type.TIME,
         "A billing period's last day, or when an hour ends.",
         "end date time, end date, interval end, interval end time, period end, billing period end, "
-        "bill end date, service to, bill end, service end, interval ending, period ending",
+        "bill end date, service to, bill end, service end, interval ending, period ending, "
+        "current read date, present read date",
     ),
     optional(
         "end_time",
@@ -66,14 +67,15 @@ ANY_COLUMNS = [
         "days",
         Type.INTEGER,
         "A billing period's length.",
-        "days in bill, billing days, number of days, days billed",
+        "days in bill, billing days, number of days, days billed, days used, days of service, service days",
     ),
     optional("minutes", Type.INTEGER, "An interval's length.", "interval minutes, duration minutes"),
     optional(
         "quantity",
         Type.NUMBER,
         QUANTITY.help,
-        "usage, use, consumption, gas usage, gas used, energy, corrected volume, volume, qty, used, value",
+        "usage, use, consumption, gas usage, gas used, energy, corrected volume, cor vol, corr vol, "
+        "volume, qty, used, value",
     ),
     optional(
         "register",
@@ -81,13 +83,21 @@ ANY_COLUMNS = [
         "What a cumulative dial shows.",
         "register reading, meter reading, meter read, dial reading, index, reading, odometer, totalizer",
     ),
+    optional("multiplier", Type.TEXT, "Of a dial. Only 1 is taken.", "meter multiplier, meter constant"),
     optional("unit", Type.TEXT, UNIT.help, option="unit"),
-    optional("timezone", Type.TEXT, "Of times that have no offset.", "tz", option="timezone"),
+    optional(
+        "timezone",
+        Type.TEXT,
+        "Of times that have no offset.",
+        "tz, interval timezone, time zone name",
+        option="timezone",
+    ),
     optional(
         "estimated",
         Type.TEXT,
         "Yes, or a note that says so.",
-        "read type, reading type, quality, status, notes, note",
+        "estimation, read type, reading type, read method, reading details, quality, reading quality, "
+        "status, notes, note",
     ),
     optional(
         "service",

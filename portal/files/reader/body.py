@@ -24,7 +24,7 @@ def data_rows(
 ) -> tuple[list[list[str]], Sequence[int]]:
     """The rows, each at least as wide as the header, and their numbers."""
     rows = sheet.rows[header.first_data :]
-    first, width = header.first_data + 1, len(header.headings)
+    numbers, width = sheet.row_numbers[header.first_data :], len(header.headings)
     places = {column.name: header.places.get(column.name) for column in header.layout.columns}
     dates = [at for c in header.layout.columns if c.type in DATES and (at := places[c.name]) is not None]
     names = [at for c in header.layout.columns if c.type is Type.TEXT and (at := places[c.name]) is not None]
@@ -39,15 +39,15 @@ def data_rows(
         if not filled or (key(filled[0]) in titles and [key(cell) for cell in row] == titles):
             pass
         elif _is_total(row, filled[0][:200], dates, names):
-            totals.append(first + index)
+            totals.append(numbers[index])
         elif _is_remark(row, filled, dates, index == at_end):
-            remarks.append(first + index)
+            remarks.append(numbers[index])
         elif sheet.separator and any(cell.strip() for cell in row[width:]):
             message = (
                 f"This row has {len(row)} cells and the header has {width}. "
                 f"Put quotation marks around any value that contains “{sheet.separator}”."
             )
-            problems.append(Finding(message, first + index))
+            problems.append(Finding(message, numbers[index]))
         else:
             continue
         dropped.add(index)
@@ -56,9 +56,9 @@ def data_rows(
         if found:
             notes.append(Finding(f"Left out as {what}: {rows_named(found[::-1])}."))
     if not dropped:
-        return rows, range(first, first + len(rows))
+        return rows, numbers
     kept = [index for index in range(len(rows)) if index not in dropped]
-    return [rows[index] for index in kept], [first + index for index in kept]
+    return [rows[index] for index in kept], [numbers[index] for index in kept]
 
 
 def _doubtful(rows: list[list[str]], width: int, dates: list[int]) -> Sequence[int]:

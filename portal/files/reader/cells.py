@@ -20,7 +20,7 @@ from transport.gas_day import CENTRAL, month_of
 
 FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True)
 FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0"), False)
-NO_VALUE = {"", "-", "--", "–", "—", ".", "na", "n/a", "nd", "null", "none"}
+NO_VALUE = {"", "-", "--", "–", "—", ".", "na", "n/a", "nan", "not available", "nd", "null", "none"}
 INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\u2060\ufeff\xad"))
 # Names are matched by their text, so a word processor's apostrophe must not make a second customer.
 AS_TYPED = INVISIBLE | {ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import cache
@@ -94,6 +95,25 @@ def parse_stamp(text: str, order: str) -> Stamp:
     if stamp.day and not EARLIEST_DAY <= stamp.day <= LATEST_DAY:
         raise ValueError(f"{quoted(text)} is not between {EARLIEST_DAY.year} and {LATEST_DAY.year}.")
     return stamp
+
+
+def is_date(text: str, *, digits: bool = False) -> bool:
+    """In either order. A bare number is one only with `digits`, as most of five digits would be."""
+    if not digits and re.fullmatch(r"[0-9]*[.,]?[0-9]*", text.strip()):
+        return False
+    for order in "mdy", "dmy":
+        with suppress(ValueError):
+            return parse_stamp(text, order).day is not None
+    return False
+
+
+def minutes_of(text: str) -> int | None:
+    """Past midnight, if this is a time of day alone."""
+    with suppress(ValueError):
+        stamp = parse_stamp(text, "mdy")
+        if stamp.day is None and stamp.seconds is not None and stamp.zone is None:
+            return stamp.seconds // 60
+    return None
 
 
 def _stamp(text: str, order: str) -> Stamp:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from hashlib import sha256
 
-from portal.files.kit import Column, Layout, Type
+from portal.files.kit import DATES, Column, Layout, Type
 from portal.files.options import Options
-from portal.files.reader import limits
+from portal.files.reader import dates, limits
 from portal.files.reader.findings import quoted
 from portal.files.reader.names import DOLLARS, MEASURES, USUAL_NAMES
+from portal.files.reader.ranges import split_ranges
 from portal.files.reader.temperatures import in_celsius
 from portal.files.reader.units import ANY_UNIT, ENERGY, OURS, unit_spelled, unit_within, words
 
@@ -19,7 +20,8 @@ BRACKETS = re.compile(r"[(\[（][^)\]）]*[)\]）]?")
 MONEY = re.compile(r"\$|(?<![a-z])(cost|costs|charges?|dollars|usd|price)(?![a-z])", re.I)
 NOT_A_MEASURE = re.compile(
     r"\b(temp|temperature|pressure|psi[ag]?|factor|hdd|degree|days|average|avg|peak|demand|max|min|prior|"
-    r"previous|last|ytd|mtd|cumulative|index|register|reading|dial|odometer|totalizer|electric|electricity|water)\b"
+    r"previous|last|ytd|mtd|cumulative|index|register|reading|dial|odometer|totalizer|electric|electricity|water|"
+    r"nominated|nominations?|scheduled|confirmed|imbalance|variance|forecast|budget|mdq|high|low|change)\b"
 )
 ZONE = re.compile(r"\b(utc|gmt|[ecmp][sdp]?t|cct)\b( ?[-+][0-9:]{1,5})?", re.I)
 UNDER_HEADER = re.compile(
@@ -29,7 +31,10 @@ ENDING = re.compile(
     r"\b((hour|hr|interval|period|time|timestamp) (end|ending)|end of (hour|interval|period))\b"
 )
 STAMPED = re.compile(r"((local|reading|read|usage|interval|record) )?(time ?stamp|date ?time)( .*)?")
-BY_SENSE, BY_UNIT, BY_WORD = 400, 500, 600
+DATE_WORD = re.compile(r"date|time|period|yyyy|unix|epoch|\b(ts|dt)\b")
+OTHER_DATE = re.compile(r"\b(bill|due|invoice|statement|created|updated|modified|posted|release)\b")
+NOT_USE = re.compile(r"\b(?!used?\b|usage|consum|billed|natural|gas|energy|total)[a-z]+")
+BY_SENSE, BY_UNIT, BY_WORD, LAST_RESORT = 400, 500, 600, 700
 
 Remembered = Mapping[str, Mapping[str, str]]  # a header's fingerprint to the columns once chosen for it
 
@@ -74,13 +79,17 @@ def rank(column: Column, head: Heading) -> int | None:
     spoken = head.spoken
     if column.type in (Type.TIME, Type.STAMP) and ENDING.search(spoken):
         return BY_SENSE if column.name == "end" else None
+    if column.name == "quantity" and "per day" in spoken and (head.bare in ranks or not head.bare):
+        return LAST_RESORT  # beside a bill's use, it is an average
     if head.bare in ranks:
         return ranks[head.bare] + 1
     if head.unit and f"{head.bare}dk" in ranks:
         return ranks[f"{head.bare}dk"] + 1
     if column.type is Type.TIME and column.name == "start" and STAMPED.fullmatch(spoken):
         return BY_SENSE
-    if column.name in MEASURES and not NOT_A_MEASURE.search(spoken.replace("index price", "")):
+    if column.name == "price" and "volume" in spoken:
+        return None
+    if column.name in MEASURES and not NOT_A_MEASURE.search(re.sub("(index|avg|average) price", "", spoken)):
         if head.unit:
             return BY_UNIT
         if set(MEASURES[column.name]) & set(spoken.split()):
@@ -102,6 +111,7 @@ class Header:
     missing: list[Column] = field(default_factory=list)
     chosen: Mapping[str, str] = field(default_factory=dict)
     remembered: bool = False
+    numbered: bool = False  # the file has no header of its own
 
     @property
     def complete(self) -> bool:
@@ -127,7 +137,7 @@ def find_header(
             break
         if len(row) <= limits.COLUMNS and not all(cell[:1].isdigit() for cell in row):
             for layout in layouts:
-                header = _match(rows, index, layout, options, remembered)
+                header = header_at(rows, index, layout, options, remembered)
                 if best is None or header.merit > best.merit:
                     best = header
     if best and (best.complete or len(best.places) > 1):
@@ -135,7 +145,7 @@ def find_header(
     widths = Counter(_filled(row) for _, row in top if _filled(row) > 1)
     usual = widths.most_common(1)[0][0] if widths else 1
     likely = next((index for index, row in top if usual <= _filled(row) <= limits.COLUMNS), None)
-    return None if likely is None else _match(rows, likely, layouts[0], options, remembered)
+    return None if likely is None else header_at(rows, likely, layouts[0], options, remembered)
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -151,7 +161,7 @@ def _is_units_row(row: Sequence[str]) -> bool:
     )
 
 
-def _match(
+def header_at(
     rows: Sequence[Sequence[str]], index: int, layout: Layout, options: Options, remembered: Remembered
 ) -> Header:
     texts = [cell[:300].strip().lstrip("#").strip() for cell in rows[index]]
@@ -169,7 +179,9 @@ def _match(
     _place_chosen(header, chosen)
     free = [column for column in layout.columns if column.name not in chosen]
     _place_by_name(header, free, unit_spelled(options.unit))
+    _prefer_gas_energy(header, unit_spelled(options.unit))
     _place_by_elimination(header, free)
+    _place_date_by_values(header, free, rows)
     _place_single_days(header, free)
     present = {*header.places, *options.values}
     header.missing = [column for column in layout.columns if column.required and column.name not in present]
@@ -198,14 +210,10 @@ def _place_by_name(header: Header, columns: list[Column], unit: str | None) -> N
     def preference(column: Column, head: Heading) -> int:
         """Between use in two units, take the one asked for, else energy, which needs no conversion."""
         if column.type is not Type.NUMBER or head.unit is None:
-            return 2
-        return (
-            0
-            if head.unit == (column.unit or unit)
-            else 1
-            if head.unit in ENERGY
-            else 2 + (head.unit not in OURS)
-        )
+            return 3
+        if head.unit == (column.unit or unit):
+            return 0
+        return 1 if head.unit in ENERGY else 2 if head.unit in OURS else 4
 
     pairs = sorted(
         (fit, preference(column, head), order, place)
@@ -224,6 +232,60 @@ def _place_by_name(header: Header, columns: list[Column], unit: str | None) -> N
             if same == [fit, liking, order] and other not in header.places.values():
                 both = " and ".join(quoted(header.headings[each].text) for each in (place, other))
                 header.doubts.append(f"Both {both} could be {name}. Choose one.")
+
+
+def _prefer_gas_energy(header: Header, unit: str | None) -> None:
+    """Beside therms, Ccf is the same gas before conversion, and kWh is likelier to be electricity."""
+    if "quantity" not in header.places or "quantity" in header.chosen:
+        return
+    taken = header.of("quantity")
+    if taken.unit in (None, unit, "dk", "therm"):
+        return
+    rivals = {
+        place: head
+        for place, head in enumerate(header.headings)
+        if head.unit in OURS
+        and head.unit != taken.unit
+        and place not in header.places.values()
+        and not NOT_USE.search(ANY_UNIT.sub("", head.spoken))
+    }
+    energy = [place for place, head in rivals.items() if head.unit in ("dk", "therm")]
+    if len(energy) == 1:
+        header.places["quantity"] = energy[0]
+    elif rivals and taken.unit == "kWh" and "gas" not in taken.spoken:
+        both = f"{quoted(taken.text)} and {quoted(rivals[min(rivals)].text)}"
+        header.doubts.append(f"Both {both} could be quantity. Choose one.")
+
+
+def is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-$ ]*[0-9.,]*[0-9] *", text[:60]))
+
+
+def _place_date_by_values(header: Header, columns: list[Column], rows: Sequence[Sequence[str]]) -> None:
+    """Publishers head a series' dates with anything, or nothing. Take the one column that holds dates."""
+    dated = {column.name for column in header.layout.columns if column.type in DATES}
+    measure = next((column.name for column in header.layout.columns if column.name in MEASURES), None)
+    below = [row for row in rows[header.first_data : header.first_data + 3] if any(row)][:2]
+    if not measure or not below or dated & {*header.places, *header.chosen}:
+        return
+    if any(map(is_number, rows[header.index])):
+        return
+    found = {}
+    for place, head in enumerate(header.headings[: min(map(len, below))]):
+        cells = [row[place] for row in below]
+        ranges = split_ranges(cells)
+        digits = bool(DATE_WORD.search(head.spoken))
+        if all(dates.is_date(cell, digits=digits) for cell in (ranges[0] if ranges else cells)):
+            starts = ranges or re.search(r"\b(start|begin|from)", head.spoken)
+            ends = re.search(r"\b(end|ending|to|thru|through)\b", head.spoken)
+            own = "date" if "date" in dated else "start" if starts else "end" if ends else "gas_day"
+            if not OTHER_DATE.search(head.spoken) and not dates.is_date(head.text):
+                found[place] = own
+    if len(found) == 1 and found.keys().isdisjoint(header.places.values()):
+        ((place, name),) = found.items()
+        header.places[name] = place
+        header.guessed.append(name)
+        _place_by_elimination(header, columns)
 
 
 def _place_single_days(header: Header, columns: list[Column]) -> None:

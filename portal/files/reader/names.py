@@ -30,14 +30,14 @@ USUAL_NAMES = {
         "gas day, day, observation date, effective date, trade date, price date, flow date, week of, "
         "week ending, week, month, period, time period, as of"
     ),
-    "month": _names("billing month, year month, period, date"),
+    "month": _names("billing month, bill month, usage month, year month, period, date"),
     "start": _names(f"begin, {_FIRST}"),
     "begin": _names(f"start, begin gas day, start gas day, {_FIRST}"),
     "end": _names("end date, last day, end gas day, through, thru, to, to date, until, effective to"),
     "dk": _names(f"{_DK}, nomination, nominated, nominated quantity, received, receipt"),
     "allowed_dk": _names(f"allowed, allowed quantity, limit, {_DK}"),
     "series": _names("series name, price series, index"),
-    "price": _names("value, spot price, index price, settle, settlement price, close, rate"),
+    "price": _names("value, spot price, index price, settle, settlement price, close, close last, rate"),
     "rate_per_dk": _names("rate, negotiated rate, price"),
     "btu_per_cf": _names("btu, heating value, btu content, heat content, hhv"),
     "community": _names("town, city, location, station name, station"),

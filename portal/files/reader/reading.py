@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from hashlib import sha256
 from inspect import Parameter, signature
@@ -14,7 +14,9 @@ from portal.files.reader import limits
 from portal.files.reader.dates import parse_zone
 from portal.files.reader.findings import Finding, Unreadable, listed, quoted
 from portal.files.reader.grid import Sheet
-from portal.files.reader.headers import Header, Remembered, find_header, key
+from portal.files.reader.headers import Header, Remembered, find_header, header_at, key
+from portal.files.reader.names import MEASURES
+from portal.files.reader.reshaping import lengthened, with_header
 from portal.files.reader.sheets import open_sheets
 from portal.files.reader.table import Table, read_table
 from portal.files.reader.text import Rows, decode
@@ -115,11 +117,8 @@ def _find_table(
 
     sheets = open_sheets(data, options, judge, reading.notes)
     reading.sheets = [sheet.name for sheet in sheets if sheet.name]
-    found = [
-        (sheet, header)
-        for sheet in _wanted(sheets, options.sheet)
-        if (header := find_header(sheet.rows, layouts_of(kind), options, remembered))
-    ]
+    headed = (_headed(sheet, kind, options, remembered) for sheet in _wanted(sheets, options.sheet))
+    found = [(sheet, header) for sheet, header in headed if header]
     if not found:
         if any(len(row) > limits.COLUMNS for sheet in sheets for row in sheet.rows[:10]):
             raise limits.past(f"{limits.COLUMNS:,} columns")
@@ -137,13 +136,30 @@ def _find_table(
         raise Unreadable(f"Several sheets hold {kind.name}: {names}. Load one at a time.", option="sheet")
     if len(sheets) > 1:
         reading.notes.append(Finding(f"Read the sheet {quoted(sheet.name)}.", option="sheet"))
+    reading.notes += sheet.notes
     if not header.complete:
         missing = listed([column.name for column in header.missing if not column.option])
         has = listed([quoted(head.text) for head in header.headings if head.text], 20)
         message = f"No column was recognized as {missing}. The header has {has}. Rename or choose the column."
+        if header.numbered:
+            message = f"The file has no header. Add one, or choose the columns for {missing} by number."
         raise Unreadable(message, header.index + 1, option="columns")
     if header.doubts:
         raise Unreadable(" ".join(header.doubts), header.index + 1, option="columns")
+    return sheet, header
+
+
+def _headed(
+    sheet: Sheet, kind: Kind, options: Options, remembered: Remembered
+) -> tuple[Sheet, Header | None]:
+    layouts = layouts_of(kind)
+    if any(column.name in MEASURES for layout in layouts for column in layout.columns):
+        sheet = lengthened(sheet)
+    header = find_header(sheet.rows, layouts, options, remembered)
+    if header and (numbered := with_header(sheet, header.index)):
+        sheet, index = numbered
+        # Numbered headings say nothing of what a file holds, so no choice is remembered for them.
+        header = replace(header_at(sheet.rows, index, layouts[0], options, {}), fingerprint="", numbered=True)
     return sheet, header
 
 

@@ -31,6 +31,8 @@ def open_sheets(
     head = text[:5000].lstrip()
     if not text or text.isspace():
         raise Unreadable("The file is empty.")
+    if re.match(r'\[?\s*\{\s*"', head):
+        raise Unreadable("This file is JSON. Send the table as CSV, xlsx, xls or ods.")
     if not MARKUP.match(head):
         rows, separator = split(text, judge)
         return [Sheet(rows, separator=separator)]

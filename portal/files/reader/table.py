@@ -15,12 +15,14 @@ from portal.files.reader.findings import Finding, Unreadable, listed, quoted, ro
 from portal.files.reader.grid import Sheet
 from portal.files.reader.headers import Header, heading, key, rank
 from portal.files.reader.names import PER_DK, USUAL_NAMES
+from portal.files.reader.ranges import split_ranges
 from portal.files.reader.temperatures import FAHRENHEIT, IN_CELSIUS, in_celsius
-from portal.files.reader.units import unit_spelled, words
+from portal.files.reader.units import unit_spelled
 
 Cells = dict[str, list[str]]
 
-RANGE = re.compile(r"(?<=[0-9]) (?:-|–|to) (?=.{0,12}[/, -][0-9]{2,4}\b)")
+PRICED_PER = re.compile(r"(dollars|cents|usd|\$)[ _]*(per|/).{1,30}", re.I)
+NOT_DOLLARS = re.compile(r"[€£]|\b(eur|euros?|gbp|pence|cad|canadian|cents)\b|¢|\bc\$", re.I)
 
 BLANK = "There is no value here. Fill it in, or remove the row."
 BLANK_NUMBER = "There is no number here, and a blank is never taken as 0. Fill it in, or remove the row."
@@ -37,6 +39,7 @@ class Table:
     numbers: Sequence[int] = ()
     columns: dict[str, list[Any]] = field(default_factory=dict)
     typed_units: dict[str, list[str | None]] = field(default_factory=dict)  # beside a column's numbers
+    titles: Sequence[str] = ()  # the lines above the header
     names_refused: set[str] = field(default_factory=set)  # the text in rows that were not understood
 
     def title(self, name: str) -> str:
@@ -66,6 +69,7 @@ def read_table(
     sheet: Sheet, header: Header, options: Options, notes: list[Finding], problems: list[Finding]
 ) -> Table:
     table = Table(header, options, notes, problems)
+    table.titles = [" ".join(row)[:300] for row in sheet.rows[: header.index]]
     rows, table.numbers = data_rows(sheet, header, notes, problems)
     cells = {name: [row[place] for row in rows] for name, place in header.places.items()}
     _join_split_dates(table, rows, cells)
@@ -107,11 +111,9 @@ def _join_split_dates(table: Table, rows: list[list[str]], cells: Cells) -> None
 
 
 def _split_ranges(table: Table, cells: Cells) -> None:
-    """A billing period in one cell, as in 1/15/2025 - 2/13/2025."""
-    starts = cells.get("start")
-    if table.header.layout.one_of and starts and "end" not in cells and RANGE.search(starts[0]):
-        parts = [(*RANGE.split(text, 1), "") for text in starts]
-        cells["start"], cells["end"] = [part[0] for part in parts], [part[1] for part in parts]
+    for start, end in (("start", "end"), ("time", "end_time")) if table.header.layout.one_of else ():
+        if end not in cells and (parts := split_ranges(cells.get(start, ()))):
+            cells[start], cells[end] = parts
 
 
 def _supply(table: Table, sheet: Sheet, cells: Cells) -> None:
@@ -152,10 +154,13 @@ def _stated_above(sheet: Sheet, header: Header, column: Column) -> str:
 
 def _note_columns(table: Table) -> None:
     header = table.header
+    if header.numbered:
+        table.note("The file has no header, so its columns go by number.", "columns")
     if header.remembered:
         table.note("Used the columns that were chosen for an earlier file with this header.", "columns")
     for name in header.guessed:
-        table.note(f"Read {quoted(table.title(name))} as {name}.", "columns")
+        title = quoted(header.of(name).text or f"Column {header.places[name] + 1}")
+        table.note(f"Read {title} as {'the dates' if name == 'gas_day' else name}.", "columns")
     used = {*header.places.values(), *header.also_used}
     unused = [
         quoted(head.text) for place, head in enumerate(header.headings) if head.key and place not in used
@@ -172,7 +177,7 @@ def _habits(table: Table, sheet: Sheet, columns: list[Column], distinct: dict[st
     order = options.date_order or dates.order_shown(written)
     if order is None:
         order = "dmy" if dotted else "mdy"
-        if not dotted and {"gas_day", "start", "time"} & distinct.keys():
+        if not dotted and {"gas_day", "start", "time"} & distinct.keys() and "end" not in distinct:
             _refuse_days_as_months(list(written))
         if any(first != second for first, second, _ in written):
             table.note(f"Dates were read {'day' if dotted else 'month'} first.", "date_order")
@@ -269,11 +274,16 @@ def _check_unit(table: Table, column: Column, rows: list[list[str]]) -> None:
             raise Unreadable(f"This column {IN_CELSIUS}", column=title)
         return
     named = {header.of(column.name).unit, *(heading(text[:300]).unit for text in said)}
+    if column.name in PER_DK and not any(named):
+        said |= {found[0] for line in table.titles if (found := PRICED_PER.search(line))}
+        named = {heading(text[:300]).unit for text in said}
     other = sorted(unit for unit in named if unit and unit != "dk")
     if other and column.name not in PER_DK:
         raise Unreadable(f"This column is in {other[0]}, and must be in dk. Convert it.", column=title)
-    if "cents" in words(title).split():
-        raise Unreadable("This column is in cents, and must be in dollars. Convert it.", column=title)
+    if money := NOT_DOLLARS.search(" ".join(sorted(said)).replace("_", " ")):
+        raise Unreadable(
+            f"This column is in {money[0]}, and must be in US dollars. Convert it.", column=title
+        )
     if other == ["Mcf"] and unit_spelled(table.options.unit) == "dk":
         table.note("Prices per Mcf were taken as prices per dk.")
     elif other:

@@ -69,6 +69,11 @@ class Command(base.Command):
             action="store_true",
             help="Take days that start at midnight as the gas days of their dates. This is recorded.",
         )
+        add(
+            "--skip-blanks",
+            action="store_true",
+            help="Leave out reads that have no figure. They stay missing.",
+        )
 
     def handle(self, *args: Any, **given: Any) -> None:
         given |= {name: dict(given[name] or ()) for name in ("columns", "values")}

@@ -74,6 +74,9 @@ def _settings(sheets: list[str]) -> dict[str, forms.Field]:
             help_text="This choice is recorded.",
             required=False,
         ),
+        "skip_blanks": forms.BooleanField(
+            label="Skip blank reads", help_text="They stay missing, and are never 0.", required=False
+        ),
         "sheet": _choice("Sheet", *((name, name) for name in sheets)),
         "date_order": _choice("Dates", ("mdy", "Month first"), ("dmy", "Day first"), ("ymd", "Year first")),
         "decimal_mark": _choice("Decimal mark", ("point", "Point: 1,234.5"), ("comma", "Comma: 1.234,5")),

@@ -42,7 +42,7 @@ def test_an_upload_is_previewed_and_stored_only_when_confirmed(staff):
 
 
 def test_a_column_is_mapped_once(staff):
-    assert "No column was recognized" in send(staff, "meter,Tag,Therms\nM-A1,2025-01-01,100\n")
+    assert "No column was recognized" in send(staff, "meter,Tag,Therms\nM-A1,45658,100\n")
     post(staff, "load", column_gas_day="2")
     post(staff, "confirm")
     assert "chosen for an earlier file" in send(staff, "Tag,meter,Therms\n2025-01-02,M-A1,200\n")

@@ -4,13 +4,18 @@ import re
 
 from portal.files.kit import Batch
 from portal.files.reader.findings import Unreadable, listed, quoted, rows_named
+from portal.files.reader.headers import Heading
 from portal.files.reader.reads.sorter import CONDITIONS, ClocksOf, Sorter
 from portal.files.reader.reads.times import ENDS, STARTS, find_times
-from portal.files.reader.table import BLANK_NUMBER, Table
+from portal.files.reader.table import Table
 from portal.files.reader.units import OURS, unit_spelled
 from transport.metering.units import UNITS
 
-VAGUE = re.compile(r"vol|value|total", re.I)
+BLANK_READ = "There is no number here, and a blank is never taken as 0. Fill it in, or skip blank reads."
+VAGUE = re.compile(r"vol|value|total|column", re.I)
+# As units these would be looked for in every heading, where they name heating values and meter sizes.
+FLOWS = {"cfh": "cf", "scfh": "cf", "ccfh": "Ccf", "mcfh": "Mcf", "mcfd": "Mcf", "mscfd": "Mcf"}
+FOREIGN = re.compile(r"(?<!million )\b(btus?|lbs?|kg|joules?)\b")
 
 
 def sort_reads(table: Table, clocks_of: ClocksOf) -> list[Batch]:
@@ -19,9 +24,10 @@ def sort_reads(table: Table, clocks_of: ClocksOf) -> list[Batch]:
     chosen = table.header.chosen.get("register")
     figure = "register" if chosen or "quantity" not in table.columns else "quantity"
     table.columns.pop("register" if figure == "quantity" else "quantity", None)
-    table.refuse({i: BLANK_NUMBER for i, value in enumerate(table.columns[figure]) if value is None}, figure)
+    _settle_blanks(table, figure)
     _settle_units(table, figure)
     _settle_extras(table, figure)
+    _refuse_multiplied_dials(table, figure)
     if not table.numbers:
         return []
     _refuse_running_total(table, figure)
@@ -54,6 +60,15 @@ def _keep_good(table: Table) -> None:
         table.drop(set(indexes))
 
 
+def _settle_blanks(table: Table, figure: str) -> None:
+    blanks = [index for index, value in enumerate(table.columns[figure]) if value is None]
+    if blanks and table.options.skip_blanks:
+        table.note(f"Left out with no {figure}: {rows_named([table.numbers[index] for index in blanks])}.")
+        table.drop(set(blanks))
+    else:
+        table.refuse(dict.fromkeys(blanks, BLANK_READ), figure, "skip_blanks")
+
+
 def _refuse_running_total(table: Table, figure: str) -> None:
     """Correctors head a cumulative register Volume, just as they do an hour's use."""
     if figure != "quantity" or figure in table.header.chosen or not VAGUE.search(table.title(figure)):
@@ -65,9 +80,28 @@ def _refuse_running_total(table: Table, figure: str) -> None:
         raise Unreadable(message, column=table.title(figure), option="columns")
 
 
+def _refuse_multiplied_dials(table: Table, figure: str) -> None:
+    """Use comes with its multiplier applied, and a dial's reading does not."""
+    multipliers = table.columns.pop("multiplier", ())
+    other = next((each for each in multipliers if each and not re.fullmatch(r"1([.,]0*)?", each)), None)
+    if other and figure == "register":
+        raise Unreadable(
+            f"This dial has a multiplier of {quoted(other)}. Give the unit that one step of the dial "
+            "stands for, such as Ccf, and leave this column out.",
+            column=table.title("multiplier"),
+            option="columns",
+        )
+
+
+def _headed_unit(head: Heading) -> str | None:
+    flow = next((FLOWS[word] for word in head.spoken.split() if word in FLOWS), None)
+    foreign = FOREIGN.search(head.spoken)
+    return head.unit or flow or (foreign[0].replace("btu", "Btu") if foreign else None)
+
+
 def _settle_units(table: Table, figure: str) -> None:
     """The file's own word, in a cell, a column or the heading, outranks the sender's."""
-    headed = table.header.of(figure).unit if figure in table.header.places else None
+    headed = _headed_unit(table.header.of(figure)) if figure in table.header.places else None
     typed = table.typed_units.get(figure)
     given = table.columns.get("unit") or [None] * len(table.numbers)
     if "unit" not in table.header.places and (headed or typed):

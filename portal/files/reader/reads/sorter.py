@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -20,7 +20,7 @@ ClocksOf = Callable[[Collection[str]], Mapping[str, GasClock]]
 
 CONDITIONS = ("pressure_psig", "temperature_f", "supercompressibility")
 SHORTEST_DAY, LONGEST_DAY = 23 * 60, 25 * 60
-RATE = re.compile(r"(?:/ ?|\bper )(?:(h|hr|hour)|d|day)\b", re.I)
+RATE = re.compile(r"(?:/ ?|\bper )(?:(h|hr|hour)|d|day)\b|cf(?:(h)|d)\b", re.I)
 
 
 class Sorter:
@@ -67,7 +67,7 @@ class Sorter:
     def _check_rate(self, row: type, minutes: Sequence[int]) -> None:
         title = self.table.title(self.figure)
         if rate := RATE.search(title):
-            fits = row is IntervalRow and set(minutes) <= {60} if rate[1] else row is DayRow
+            fits = row is IntervalRow and set(minutes) <= {60} if rate[1] or rate[2] else row is DayRow
             if not fits:
                 raise Unreadable(
                     "This is a rate of flow. Give the gas used in each row's time.", column=title
@@ -121,7 +121,8 @@ class Sorter:
     def _weeks_apart(self, days: Sequence[date]) -> bool:
         own = ({days[index] for index in indexes} for indexes in self.by_meter().values())
         spacing = [(later - earlier).days for each in own for earlier, later in pairwise(sorted(each))]
-        return len(spacing) > 1 and 2 * sum(gap >= 7 for gap in spacing) > len(spacing)
+        least = 7 if len(spacing) > 1 else 25
+        return 2 * sum(gap >= least for gap in spacing) > len(spacing)
 
     def _periods_by_length(self, *, forward: bool, times: Times) -> None:
         lengths = enumerate(self.table.columns["days"])
@@ -177,7 +178,21 @@ class Sorter:
         elif len(moments) > len(groups) and not any(moment.minutes for moment in moments):
             self._refuse_midnight(0, moments[0])
         kept = self._existing(placed, moments)
+        self._refuse_use_as_dial(groups.values(), placed)
         self.add(DialRow, kept, time=[placed[index] for index in kept])
+
+    def _refuse_use_as_dial(self, meters: Iterable[list[int]], placed: Mapping[int, datetime | None]) -> None:
+        """Data sets head an hour's use Meter reading, just as utilities do a dial."""
+        if "register" in self.table.header.chosen or self.table.title("register").lower() == "register":
+            return
+        values = self.table.columns["register"]
+        falls = []
+        for indexes in meters:
+            in_order = sorted((at, values[index]) for index in indexes if (at := placed[index]))
+            falls += [later < earlier for (_, earlier), (_, later) in pairwise(in_order) if later != earlier]
+        if sum(falls) > max(4, len(falls) / 3):
+            message = "These figures often fall, unlike a dial's. Choose this column as quantity or register."
+            raise Unreadable(message, column=self.table.title("register"), option="columns")
 
     def timed(self, times: Times) -> None:
         ending = times.start_clock is None

@@ -1,13 +1,16 @@
 """Gathers when each read begins and ends from however many columns a file spreads that over."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from typing import Any
 
 from portal.files.reader.dates import DAY_SECONDS, Stamp, parse_zone
-from portal.files.reader.findings import Unreadable, quoted
+from portal.files.reader.findings import Unreadable
+from portal.files.reader.headers import ENDING
 from portal.files.reader.reads.clocks import Moment
 from portal.files.reader.table import BLANK, Table
+from portal.files.reader.units import words
 from transport.gas_day import CENTRAL, DAY
 
 STARTS = ("begin", "start", "gas_day", "time")
@@ -32,10 +35,10 @@ class Times:
         return [stamp.day for stamp in self.table.columns[name]]
 
     def moments(self, day_column: str, clock_column: str | None) -> list[Moment]:
-        zone = self._zone(clock_column or day_column)
+        zones = self._zones(clock_column or day_column)
         of_gas_day = self.key(day_column) == "gasday" and clock_column != day_column
 
-        def moment(dated: Stamp, timed: Stamp) -> Moment:
+        def moment(dated: Stamp, timed: Stamp, zone: tzinfo) -> Moment:
             day, minutes = timed.day or dated.day, ((timed.seconds or 0) + 30) // 60
             assert day
             # A gas day's small hours are on the next date.
@@ -46,22 +49,23 @@ class Times:
                 timed.zone or zone,
             )
 
-        pairs = list(
-            zip(self.table.columns[day_column], self.table.columns[clock_column or day_column], strict=True)
-        )
-        return list(map({pair: moment(*pair) for pair in set(pairs)}.__getitem__, pairs))
+        columns = self.table.columns
+        rows = list(zip(columns[day_column], columns[clock_column or day_column], zones, strict=True))
+        return list(map({row: moment(*row) for row in set(rows)}.__getitem__, rows))
 
-    def _zone(self, name: str) -> tzinfo:
+    def _zones(self, name: str) -> list[tzinfo]:
+        """Each row's own, as where a column changes from CDT to CST."""
         table = self.table
         headed = table.header.of(name).zone if name in table.header.places else None
-        stated = set(table.columns.get("timezone", ())) - {None}
-        if len(stated) > 1:
-            names = ", ".join(map(quoted, sorted(stated)[:3]))
-            message = f"The rows name several zones ({names}). Leave this column out, and give the file's."
-            raise Unreadable(message, column=table.title("timezone"), option="timezone")
+        stated = table.columns.get("timezone") or [None] * len(table.numbers)
+        named = set(stated) - {None}
+        if len(named) > 1 and None in stated:
+            raise Unreadable("Some rows name no time zone. Fill them in.", column=table.title("timezone"))
         try:
-            text = table.options.timezone or headed or next(iter(stated), None)
-            return parse_zone(text) if text else CENTRAL.zone
+            if len(named) > 1 and not headed:
+                return list(map({text: parse_zone(text) for text in named}.__getitem__, stated))
+            text = table.options.timezone or headed or min(named, default=None)
+            return [parse_zone(text) if text else CENTRAL.zone] * len(stated)
         except ValueError as error:
             raise Unreadable(str(error), option="timezone") from None
 
@@ -106,16 +110,25 @@ def find_times(table: Table) -> Times:
         _require(table, name, distinct[name], lambda value: True, "")
         if any(isinstance(value, int) for value in distinct[name].intersection(table.columns[name])):
             _number_hours(times, name)
-    _notice_24_00(times)
+    _notice_ends(times)
     return times
 
 
-def _notice_24_00(times: Times) -> None:
+def _titled_ending(times: Times, name: str) -> bool:
+    """A line above the header says so, and the column's own heading does not say otherwise."""
+    said = any(ENDING.search(words(line)) and not re.search("[0-9]", line) for line in times.table.titles)
+    return said and not re.search("start|begin", times.key(name))
+
+
+def _notice_ends(times: Times) -> None:
     """No hour begins at 24:00, so a file that has it and no 00:00 stamps the ends."""
     if times.start_clock and not times.end_clock and "register" not in times.table.columns:
         seconds = {stamp.seconds or 0 for stamp in set(times.table.columns[times.start_clock])}
         if DAY_SECONDS in seconds and 0 not in seconds:
             times.table.note("Times run to 24:00, so each was read as the end of its interval.")
+            times.start_clock, times.end_clock = None, times.start_clock
+        elif _titled_ending(times, times.start_clock):
+            times.table.note("A line above the header says that times are the ends of their intervals.")
             times.start_clock, times.end_clock = None, times.start_clock
 
 
@@ -138,10 +151,10 @@ def _number_hours(times: Times, name: str) -> None:
             column=table.title(name),
         )
     if name in STARTS and 0 not in hours and times.key(name) not in ("hourbeginning", "starthour"):
-        if max(hours) < 24:
+        if max(hours) < 24 and not _titled_ending(times, name):
             message = "Each hour could begin or end at its number. Head this Hour beginning or Hour ending."
             raise Unreadable(message, column=table.title(name))
-        table.note("Hours run from 1 to 24, so each was read as ending at its number.")
+        table.note("Hours count from 1, so each was read as ending at its number.")
         times.start_clock, times.end_clock = None, name
     times.numbered = True
     table.columns[name] = [Stamp(None, 3600 * value) if isinstance(value, int) else value for value in values]
