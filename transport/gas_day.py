@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 DAY = timedelta(days=1)
 HOUR = timedelta(hours=1)
+DAYS_A_YEAR = 365
 
 # Dates outside these are typing slips, and date arithmetic overflows near year 1 and year 9999.
 EARLIEST_DAY = date(1900, 1, 1)

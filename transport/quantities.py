@@ -1,4 +1,4 @@
-"""Rounding and sharing of gas and money."""
+"""Rounding, sharing and writing quantities of gas and money."""
 
 from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
@@ -26,6 +26,10 @@ def plain(number: Decimal) -> str:
     """A number with no exponent and no trailing zeros."""
     text = f"{number + ZERO:f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def pro_rata(total: Decimal, weights: Mapping[Key, Decimal], step: Decimal) -> dict[Key, Decimal]:

@@ -15,8 +15,8 @@ from transport.facts import MOST_DOLLARS, MOST_REASON, check_number, check_text
 from transport.gas_day import month_of, month_span
 from transport.refusals import NotFound, Problem, refuse_if_any
 from transport.tables import IN_FORCE, lock
+from transport.tariffs.charges import CHARGES
 from transport.tariffs.queries import tariff_book
-from transport.tariffs.schema import CHARGES
 
 # These are credits or follow from the other lines, so there is nothing in them to forgive.
 NOT_WAIVED = ("undertake", "daily-undertake", "employee-discount", "waiver", "tax")

@@ -15,8 +15,8 @@ from billing.charges.stretches import Stretch, days_with_periods, stretches
 from billing.charges.wording import dates_text, days_text
 from transport.balancing.rules import DayFacts, DayTreatment, balance_days, position
 from transport.quantities import ZERO
+from transport.tariffs.charges import CHARGES
 from transport.tariffs.rules import TariffBook
-from transport.tariffs.schema import CHARGES
 
 _PLACES = {charge: place for place, charge in enumerate(CHARGES)}
 _RIDERS_PLACE = _PLACES["weather"] - 0.5

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from billing.charges.sheet import Sheet
 from billing.charges.stretches import Stretch
-from billing.charges.wording import count_of_days, dates_text, days_text, dk_text, dollars
+from billing.charges.wording import dates_text, days_text, dk_text, dollars
 from billing.prices.rules import Found
-from transport.quantities import ZERO, plain
+from transport.quantities import ZERO, counted, plain
 from transport.tariffs.rules import TariffBook
 from transport.tariffs.schema import TariffVersion
 
@@ -179,7 +179,7 @@ class ServiceCharges:
         if not found.actual:
             return
         normal, actual = plain(found.normal), plain(found.actual)
-        bases = " and ".join(f"{count_of_days(n)} × {dk_text(base)}" for base, n in use.days_at_base.items())
+        bases = " and ".join(f"{counted(n, 'day')} × {dk_text(base)}" for base, n in use.days_at_base.items())
         sheet.add_flat(
             "weather",
             rate * sensitive * (found.normal - found.actual) / found.actual,

@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from billing.charges.bill import Blocker, BlockerKind, Line
 from billing.charges.inputs import MonthInputs
-from billing.charges.wording import count_of_days, days_text, dk_text, dollars
+from billing.charges.wording import days_text, dk_text, dollars
 from billing.prices.rules import Found, Lacking, standing_price
 from transport.gas_day import month_span
-from transport.quantities import ZERO, plain, round_cents
-from transport.tariffs.schema import CHARGES, Price
+from transport.quantities import ZERO, counted, plain, round_cents
+from transport.tariffs.charges import CHARGES
+from transport.tariffs.schema import Price
 
 
 @dataclass(slots=True)
@@ -80,14 +81,14 @@ class Sheet:
             if per == "day":
                 exact, sum_text, formula = (
                     price * count,
-                    f"{count_of_days(count)} × {rate} a day",
+                    f"{counted(count, 'day')} × {rate} a day",
                     f"{count}*{price:f}",
                 )
             elif count == self.month_days:
                 exact, sum_text, formula = price, f"1 month × {rate}", f"{price:f}"
             else:
                 exact = price * count / self.month_days
-                sum_text = f"{rate} a month × {count_of_days(count)} ÷ {self.month_days}"
+                sum_text = f"{rate} a month × {counted(count, 'day')} ÷ {self.month_days}"
                 formula = f"{price:f}*{count}/{self.month_days}"
             self.add_flat(charge, exact, f"{source} {sum_text}", formula, tally.cite, tally.label)
         self._tallies.clear()

@@ -8,9 +8,9 @@ from fractions import Fraction
 from billing.charges.inputs import TIERS
 from billing.charges.sheet import Sheet
 from billing.charges.stretches import Stretch
-from billing.charges.wording import count_of_days, dollars
-from transport.quantities import ZERO, plain, round_cents
-from transport.tariffs.schema import CHARGES
+from billing.charges.wording import dollars
+from transport.quantities import ZERO, counted, plain, round_cents
+from transport.tariffs.charges import CHARGES
 
 # The utility buys this gas, so it is no part of the bill for service that a community taxes.
 _PURCHASES = ("undertake", "daily-undertake")
@@ -95,4 +95,4 @@ def taxes(sheet: Sheet, stretches: Sequence[Stretch]) -> None:
 
 def _part_month(days: int, of_days: int) -> tuple[str, str]:
     """As words and as a formula."""
-    return ("", "") if days == of_days else (f" × {count_of_days(days)} ÷ {of_days}", f"*{days}/{of_days}")
+    return ("", "") if days == of_days else (f" × {counted(days, 'day')} ÷ {of_days}", f"*{days}/{of_days}")

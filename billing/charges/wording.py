@@ -20,10 +20,6 @@ def dk_text(dk: Decimal) -> str:
     return f"{'−' if dk < 0 else ''}{whole}.{fraction.rstrip('0') or '0'} dk"
 
 
-def count_of_days(count: int) -> str:
-    return "1 day" if count == 1 else f"{count} days"
-
-
 def days_text(days: Iterable[date]) -> str:
     """Days of one month, such as "Jan 3, 7 to 9"."""
     runs = _runs(days)

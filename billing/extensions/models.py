@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from billing.extensions.rules import MOST_MONTHS, POLICIES, Policy, secured_through
-from billing.gas_cost.working import Line
+from billing.working import Line
 from transport.agreements.models import Agreement
 from transport.tables import DOLLARS
 

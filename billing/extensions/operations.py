@@ -19,7 +19,7 @@ from transport.audit.operations import Event, audit
 from transport.facts import MOST_REASON, check_number, check_text
 from transport.gas_day import add_months
 from transport.notices.operations import Message, notify
-from transport.quantities import ZERO
+from transport.quantities import ZERO, counted
 from transport.refusals import NotFound, Problem, Refusal, refuse_if_any
 from transport.tariffs.queries import tariff_book
 
@@ -157,7 +157,7 @@ def finance(
     )
     _post(actor, at, extension.payments.filter(due_on__lte=due_date(today)))
     extension.financed, extension.interest_percent = amount, percent
-    news = f"{dollars(amount)} is financed in {len(payments)} payments from {first_due}"
+    news = f"{dollars(amount)} is financed in {counted(len(payments), 'payment')} from {first_due}"
     return _record(actor, at, extension, Status.FINANCED, news)
 
 

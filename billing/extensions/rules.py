@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from billing.gas_cost.working import ONE, Line, Sheet, total
+from billing.working import ONE, Line, Sheet, total
 from transport.gas_day import DAY, add_months
 from transport.quantities import ZERO, round_cents
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from billing.gas_cost.items import Entered, Slot, give_entered
 from billing.gas_cost.provisions import Margin, Provision, Rate
-from billing.gas_cost.working import Line, Sheet, Term, not_below_zero, shown, size, spread, total
 from billing.gas_cost.worksheet import Earlier
 from billing.prices.rules import Found
+from billing.working import Line, Sheet, Term, not_below_zero, shown, size, spread, total
 from transport.quantities import CENT, ZERO, pro_rata
 
 # What moves a rate's balance, by its line's key. Those marked -1 are credits.

@@ -19,6 +19,7 @@ from transport.audit.operations import Event, audit
 from transport.batches import Outcome
 from transport.facts import check_day, check_number, store_facts
 from transport.gas_day import month_of
+from transport.quantities import counted
 from transport.refusals import Problem, Refusal, refuse_if_any
 from transport.tables import IN_FORCE, lock
 
@@ -64,9 +65,8 @@ def record_inputs(actor: Actor, at: datetime, rows: Sequence[InputRow]) -> Outco
     if changes:
         months = sorted({row.month for row in changes.values()})
         dated = f"{months[0]:%B %Y}" + (f" to {months[-1]:%B %Y}" if len(months) > 1 else "")
-        audit(
-            actor, at, Event("gas-cost.entered", f"Entered {len(changes):,} cost-of-gas figures for {dated}")
-        )
+        summary = f"Entered {counted(len(changes), 'cost-of-gas figure')} for {dated}"
+        audit(actor, at, Event("gas-cost.entered", summary))
     return outcome
 
 

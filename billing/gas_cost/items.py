@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from billing.gas_cost.provisions import Provision, Rate
-from billing.gas_cost.working import Sheet, Unit
+from billing.working import Sheet, Unit
 from transport.gas_day import add_months
 
 Part = Literal["costs", "balances", "account"]

@@ -4,8 +4,8 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 
-from billing.gas_cost.working import Line, values_of
 from billing.gas_cost.worksheet import Earlier
+from billing.working import Line, values_of
 from transport.tables import IN_FORCE, Fact, append_only
 
 

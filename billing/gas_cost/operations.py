@@ -9,10 +9,10 @@ from billing.gas_cost.inputs import lock_gas_cost
 from billing.gas_cost.models import GasCostFiling, GasCostMonth
 from billing.gas_cost.provisions import Provision
 from billing.gas_cost.queries import Month, account_month, closed_months, filings, get_provision, worksheet_of
-from billing.gas_cost.working import shown
 from billing.gas_cost.worksheet import Verdict
 from billing.prices.operations import PriceRow, record_prices, withdraw_price
 from billing.prices.queries import prices_in_force
+from billing.working import shown
 from transport.actors import Actor, Role
 from transport.audit.operations import Event, audit
 from transport.gas_day import CENTRAL, month_span

@@ -7,18 +7,14 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic import Field, StringConstraints, ValidationError, model_validator
 
 from transport.gas_day import add_months
 from transport.refusals import Problem, Refusal
-from transport.tariffs.schema import Amount, Code, Months, Slug, Text
+from transport.tariffs.schema import Amount, Code, Months, Slug, Table, Text
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class OffPeak(_Table):
+class OffPeak(Table):
     """A season whose gas has a price of its own and bears no demand cost."""
 
     name: Text
@@ -26,14 +22,14 @@ class OffPeak(_Table):
     series: Slug
 
 
-class Rate(_Table):
+class Rate(Table):
     code: Code
     series: Slug
     interruptible: bool = False
     off_peak: OffPeak | None = None
 
 
-class Margin(_Table):
+class Margin(Table):
     """Revenue that is shared with firm customers."""
 
     name: Text
@@ -41,7 +37,7 @@ class Margin(_Table):
     source: Literal["above-minimum", "entered"]
 
 
-class Provision(_Table):
+class Provision(Table):
     state: Annotated[str, StringConstraints(pattern=r"^[A-Z]{2}$")]
     name: Text
     cite: Text

@@ -11,10 +11,10 @@ from billing.gas_cost import account, worksheet
 from billing.gas_cost.items import Entered, Slot, slots_of
 from billing.gas_cost.models import GasCostFiling, GasCostInput, GasCostMonth, GasCostProvision
 from billing.gas_cost.provisions import Provision, parse_provision, shipped_sources
-from billing.gas_cost.working import Line, values_of
 from billing.gas_cost.worksheet import Verdict
 from billing.prices.queries import prices_in_force, quotes_of_month
 from billing.prices.rules import Lacking, single_price
+from billing.working import Line, values_of
 from transport.gas_day import add_months
 from transport.quantities import plain, round_cents
 from transport.refusals import NotFound

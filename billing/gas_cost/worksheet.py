@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from billing.gas_cost.items import Entered, Slot, balance_months, give_entered
 from billing.gas_cost.provisions import Provision, Rate
-from billing.gas_cost.working import ONE, Line, Sheet, Term, constant, mean, shown, spread, total
-from transport.gas_day import add_months
+from billing.working import ONE, Line, Sheet, Term, constant, mean, shown, spread, total
+from transport.gas_day import DAYS_A_YEAR, add_months
 from transport.quantities import ZERO
-
-DAYS_A_YEAR = 365
 
 
 class Earlier(NamedTuple):

@@ -8,7 +8,6 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Sum
 
-from billing.gas_cost.working import Line, Sheet, Term, not_below_zero, spread, total
 from billing.issued.models import StatementLine
 from billing.ledger.book import lock_ledger, post
 from billing.ledger.fees import fees_on
@@ -16,6 +15,7 @@ from billing.ledger.options import LARGE_FIRM_DK, SMALL_FIRM_DK, SMALL_INTERRUPT
 from billing.ledger.rules import business_date
 from billing.prices.queries import quotes_during
 from billing.prices.rules import Lacking, standing_price
+from billing.working import Line, Sheet, Term, not_below_zero, spread, total
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.agreements.models import Agreement

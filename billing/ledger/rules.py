@@ -6,10 +6,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from transport.gas_day import CENTRAL, DAY, Span
+from transport.gas_day import CENTRAL, DAY, DAYS_A_YEAR, Span
 from transport.quantities import ZERO, round_cents
-
-DAYS_A_YEAR = 365
 
 
 def business_date(at: datetime) -> date:

@@ -16,13 +16,12 @@ from billing.statements.gathering import gather_inputs
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.balancing.rules import DayBalance
+from transport.gas_day import DAYS_A_YEAR
 from transport.quantities import ZERO, round_cents, round_dk
 from transport.refusals import NotFound
 from transport.tariffs.queries import tariff_book
 from transport.tariffs.rules import TariffBook
 from transport.tariffs.schema import TariffVersion
-
-DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True, slots=True)

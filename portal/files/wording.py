@@ -6,6 +6,7 @@ from portal.files.loading import Job
 from portal.files.reader.findings import Finding
 from portal.templatetags.figures import when
 from transport.loads.models import Load, Status
+from transport.quantities import counted
 
 FLAGS = {
     "columns": "--column NAME=HEADING",
@@ -15,10 +16,6 @@ FLAGS = {
     "date_order": "--date-order mdy or dmy",
     "decimal_mark": "--decimal-mark point or comma",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def loaded_before(earlier: Load) -> str:

@@ -119,11 +119,6 @@ def imbalance(value: Number) -> str:
 
 
 @register.filter
-def magnitude(value: Number) -> Decimal | None:
-    return None if value is None or value == "" else abs(Decimal(value))
-
-
-@register.filter
 def or_missing(value: object) -> object:
     return MISSING if value is None or value == "" else value
 

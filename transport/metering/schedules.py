@@ -13,7 +13,7 @@ from transport.actors import Actor
 from transport.agreements.access import restrict, visible_agreements
 from transport.agreements.models import Terms
 from transport.agreements.queries import terms_during
-from transport.gas_day import DAY, Span, month_span
+from transport.gas_day import DAY, Span
 from transport.metering.estimates import TOLERANCE_PERCENT
 from transport.metering.models import MeterTest, MeterTestRequest
 from transport.metering.operations import days_text
@@ -105,18 +105,6 @@ def revisions_due(agreement_ids: Collection[int]) -> dict[int, list[Revision]]:
         ).items():
             if pk in wanted:
                 found[pk].append(Revision(test.pk, span, test.tested_on, test.tested_on + REVISION_WITHIN))
-    return dict(found)
-
-
-def customer_paid_tests(agreement_ids: Collection[int], month: date) -> dict[int, list[MeterTest]]:
-    """The month's tests whose cost, `customer_pays`, falls to the customer."""
-    days = month_span(month)
-    tests = MeterTest.objects.filter(
-        IN_FORCE, agreement__in=agreement_ids, tested_on__range=(days.first, days.last), customer_pays__gt=0
-    )
-    found = defaultdict(list)
-    for test in tests.order_by("tested_on", "pk"):
-        found[test.agreement_id].append(test)
     return dict(found)
 
 

@@ -22,7 +22,7 @@ from transport.nominations.queries import nominated_by_day
 from transport.nominations.rules import OVERRIDES, Request, covering, enclosing, form_problems, in_days, in_dk
 from transport.notices.operations import Message, notify
 from transport.prepared import insert
-from transport.refusals import Problem, Refusal, refuse_if_any
+from transport.refusals import Refusal, refuse_if_any
 from transport.tables import copy_rows
 
 NOMINATORS = (*CLIENTS, Role.GAS_SUPPLY)
@@ -32,7 +32,6 @@ NOMINATORS = (*CLIENTS, Role.GAS_SUPPLY)
 class Accepted:
     submission: Submission
     nominations: list[Nomination]  # one for each request, in order
-    overridden: list[Problem]  # what staff's reason let through
 
 
 @transaction.atomic
@@ -62,7 +61,7 @@ def submit_nominations(
     for row, item in zip(rows, checked.items, strict=True):
         row.submission, row.agreement = submission, item.agreement
     _follow_up(actor, submission, checked, automatic)
-    return Accepted(submission, rows, checked.problems)
+    return Accepted(submission, rows)
 
 
 @transaction.atomic

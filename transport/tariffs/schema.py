@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 from transport.gas_day import EARLIEST_DAY, LATEST_DAY, GasClock, Span
+from transport.tariffs.charges import CHARGES
 
 FORMAT = 1
 
@@ -22,34 +23,6 @@ Amount = Annotated[Decimal, Field(ge=0, lt=100_000_000, decimal_places=6)]
 Percent = Annotated[Decimal, Field(ge=0, le=1000, decimal_places=4)]
 Day = Annotated[date, Field(ge=EARLIEST_DAY, le=LATEST_DAY)]
 Months = Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(min_length=1)]
-
-# The charges that the engine names itself. A rider may not take one of these names.
-CHARGES = {
-    "basic": "Basic service charge",
-    "transport": "Transportation",
-    "fuel": "Fuel charge",
-    "delivery": "Distribution delivery",
-    "gas": "Cost of gas",
-    "firm-basic": "Firm basic service charge",
-    "firm-delivery": "Firm gas: delivery",
-    "firm-gas": "Firm gas: cost of gas",
-    "weather": "Weather adjustment",
-    "minimum-bill": "Minimum bill",
-    "employee-discount": "Employee discount",
-    "supplied-delivery": "Company-supplied gas: delivery",
-    "supplied-gas": "Company-supplied gas: cost of gas",
-    "replacement-delivery": "Replacement sales: delivery",
-    "replacement-gas": "Replacement sales: cost of gas",
-    "curtailment-penalty": "Penalty for failing to curtail",
-    "pipeline-charge": "Pipeline charge passed on",
-    "daily-undertake": "Daily undertake purchase",
-    "daily-overtake": "Daily overtake charge",
-    "undertake": "Undertake purchase",
-    "overtake": "Overtake charge",
-    "balancing": "Balancing charge",
-    "waiver": "Waived",
-    "tax": "Local tax",
-}
 
 
 def _wall_time(value: time) -> time:

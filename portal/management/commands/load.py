@@ -14,8 +14,9 @@ from portal.files.loading import load_files
 from portal.files.options import Options
 from portal.files.reader.reading import Progress, layouts_of
 from portal.files.sources import Source, sources_at
-from portal.files.wording import counted, findings_of, outcome_of
+from portal.files.wording import findings_of, outcome_of
 from portal.management import base
+from transport.quantities import counted
 
 LONG_BYTES = 1_000_000
 

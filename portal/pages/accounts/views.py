@@ -32,6 +32,7 @@ from transport.agreements.meters import meter_ids_named
 from transport.parties.models import ApiToken, User
 from transport.parties.queries import needs_two_step
 from transport.parties.tokens import create_token, revoke_token, token_holders, visible_tokens
+from transport.quantities import counted
 
 
 def shown_once(request: HttpRequest, title: str, **values: str) -> HttpResponse:
@@ -89,7 +90,7 @@ class Tokens(ListPage):
                 lambda token: (
                     "All that its user may"
                     if token.meter_ids is None
-                    else f"Send reads for {len(token.meter_ids)} meters"
+                    else f"Send reads for {counted(len(token.meter_ids), 'meter')}"
                 ),
             ),
             Column("Last used", "last_used_at", when),

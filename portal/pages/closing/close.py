@@ -47,6 +47,7 @@ from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
 from transport.options.options import UTILITY_ADDRESS, UTILITY_NAME
 from transport.options.queries import option
+from transport.quantities import counted
 from transport.refusals import Refusal
 
 MOST_OBSTACLES = 25
@@ -63,10 +64,6 @@ SHOWN = {
 
 def close_url(closed: date, **more: str) -> str:
     return reverse("closing:month", query={"month": f"{closed:%Y-%m}", **more})
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class CloseForm(MonthForm):

@@ -15,6 +15,7 @@ from portal.pages.kit import Badge, Block, Card, Column, Include, Row, Table, Te
 from portal.pages.kit.navigation import Entry
 from portal.templatetags.figures import day, dollars
 from transport.actors import Actor, Role
+from transport.quantities import counted
 
 SOON = 14  # days
 
@@ -43,7 +44,7 @@ def clocks(due: CorrectionDue) -> str:
 
 def time_left(due: CorrectionDue, today: date) -> Badge:
     days = (due.due_on - today).days
-    size = f"{abs(days):,} day{'' if abs(days) == 1 else 's'}"
+    size = counted(abs(days), "day")
     if days < 0:
         return Badge(f"{size} overdue", "bad")
     return Badge(f"{size} left" if days else "Due today", "warn" if days <= SOON else "neutral")

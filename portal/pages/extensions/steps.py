@@ -11,9 +11,9 @@ from billing.extensions import operations
 from billing.extensions.models import Extension, Instrument
 from billing.extensions.queries import get_extension
 from billing.extensions.rules import MOST_MONTHS, POLICIES, TAXES, schedule
-from billing.gas_cost.working import values_of
 from billing.ledger.book import due_date
 from billing.ledger.rules import business_date
+from billing.working import values_of
 from portal.pages.extensions.views import schedule_table
 from portal.pages.gas_cost.lines import PercentField
 from portal.pages.kit import ActionView, AgreementField, Card, DayField, DollarsField, FormPage, TextField

@@ -8,7 +8,7 @@ from django_filters import ChoiceFilter
 from billing.extensions.models import Extension, Status
 from billing.extensions.queries import get_extension, principal_to_come, unpaid, visible_extensions
 from billing.extensions.rules import POLICIES, READINGS, Payment
-from billing.gas_cost.working import values_of
+from billing.working import values_of
 from portal.pages.gas_cost.lines import workbook_response, working
 from portal.pages.kit import (
     Badge,

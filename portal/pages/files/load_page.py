@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from portal.files.kinds import all_kinds
 from portal.files.options import Options
 from portal.files.uploads import try_again
-from portal.files.wording import counted, loaded_before
+from portal.files.wording import loaded_before
 from portal.pages.files.forms import ReadingForm
 from portal.pages.files.views import kind_title, status_badge
 from portal.pages.kit import ActionView, Button, Card, Column, Facts, FormPage, Page, Table
@@ -23,6 +23,7 @@ from portal.templatetags.figures import day, number, when
 from transport.actors import EVERYONE
 from transport.loads.models import Load, Status
 from transport.loads.queries import get_load
+from transport.quantities import counted
 
 PROBLEMS_SHOWN = 25
 

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from billing.gas_cost.working import Line, Unit, shown
+from billing.working import Line, Unit, shown
 from portal.pages.kit import DkField, DollarsField, Include, PriceField
 from portal.spreadsheets import XLSX, open_workbook
 

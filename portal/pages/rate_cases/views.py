@@ -35,7 +35,7 @@ from portal.templatetags import figures
 from portal.templatetags.figures import dollars
 from transport.actors import Role
 from transport.gas_day import CENTRAL, month_of
-from transport.quantities import ZERO
+from transport.quantities import ZERO, counted
 from transport.refusals import NotFound
 from transport.tariffs.parsing import MOST_CHARACTERS
 from transport.tariffs.queries import tariff_book
@@ -181,7 +181,7 @@ class RateCaseDetail(ListPage):
             return []
         if case.repriced_at is None:
             left = affected(case, tariff_book()).filter(pk__gt=case.repriced_through).count()
-            text = f"{left:,} agreements are still to do, so the totals are not final."
+            text = f"With {counted(left, 'agreement')} still to do, the totals are not final."
             found.append(
                 Callout("Repricing", text, "info", [Button("Refresh", self.request.get_full_path())])
             )

@@ -10,10 +10,10 @@ from billing.gas_cost.items import Entered, slots_of
 from billing.gas_cost.models import GasCostMonth
 from billing.gas_cost.operations import close_month, withdraw_approval
 from billing.gas_cost.provisions import parse_provision, shipped_sources
-from billing.gas_cost.working import Sheet, values_of
 from billing.gas_cost.worksheet import Earlier, classes_of
 from billing.prices.operations import PriceRow, record_prices
 from billing.prices.rules import Found
+from billing.working import Sheet, values_of
 from tests.billing.gas_cost.books import (
     AT,
     AUGUST,

@@ -7,7 +7,7 @@ from tests.transport.metering.reads import NOW, daily, dk, send, span
 from tests.transport.metering.test_use import period, shares
 from transport.changes.models import Change
 from transport.metering.calibration import record_test, request_test, withdraw_test
-from transport.metering.schedules import Schedule, customer_paid_tests, revisions_due, schedules
+from transport.metering.schedules import Schedule, revisions_due, schedules
 from transport.notices.models import InboxItem
 from transport.refusals import NotFound, Refusal
 
@@ -98,4 +98,4 @@ def test_the_customer_pays_only_for_its_own_extra_test_of_a_good_meter(agreement
     if asked:
         request_test(SYSTEM, central("2025-03-01 10:00"), agreement.pk, day(on))
     test = record(agreement, on, error, cost=Decimal(250))
-    assert customer_paid_tests([agreement.pk], day(on)) == ({agreement.pk: [test]} if pays else {})
+    assert test.customer_pays == (250 if pays else None)

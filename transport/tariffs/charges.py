@@ -1,0 +1,28 @@
+"""The charges that the engine names itself, with their labels. A rider may not take one of these names."""
+
+CHARGES = {
+    "basic": "Basic service charge",
+    "transport": "Transportation",
+    "fuel": "Fuel charge",
+    "delivery": "Distribution delivery",
+    "gas": "Cost of gas",
+    "firm-basic": "Firm basic service charge",
+    "firm-delivery": "Firm gas: delivery",
+    "firm-gas": "Firm gas: cost of gas",
+    "weather": "Weather adjustment",
+    "minimum-bill": "Minimum bill",
+    "employee-discount": "Employee discount",
+    "supplied-delivery": "Company-supplied gas: delivery",
+    "supplied-gas": "Company-supplied gas: cost of gas",
+    "replacement-delivery": "Replacement sales: delivery",
+    "replacement-gas": "Replacement sales: cost of gas",
+    "curtailment-penalty": "Penalty for failing to curtail",
+    "pipeline-charge": "Pipeline charge passed on",
+    "daily-undertake": "Daily undertake purchase",
+    "daily-overtake": "Daily overtake charge",
+    "undertake": "Undertake purchase",
+    "overtake": "Overtake charge",
+    "balancing": "Balancing charge",
+    "waiver": "Waived",
+    "tax": "Local tax",
+}
