@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from decimal import Decimal
 
 from django import forms
 
@@ -46,8 +45,10 @@ class CompareTariffs(AgreementPage):
         found = compare_tariffs(self.actor, self.at, self.agreement.pk, price)
         if not found.months:
             return [Empty("Tariffs can be compared once a whole past month of use has been read.")]
-        ask = Include("rate_cases/commodity_price.html", {"form": form})
-        note = "Enter what a marketer would charge for gas at the receipt point, to see each full cost."
+        ask, note = [], "No transportation tariff is open to this service."
+        if any(row.version.is_transportation for row in found.alternatives):
+            ask = [Include("rate_cases/commodity_price.html", {"form": form})]
+            note = "Enter what a marketer would charge for gas at the receipt point, to see each full cost."
         gaps = f"Left out for missing reads: {', '.join(map(figures.month, found.left_out))}."
         lacking = [
             Callout(f"{row.version.code} cannot be priced", " ".join(row.lacking))
@@ -56,14 +57,14 @@ class CompareTariffs(AgreementPage):
         ]
         return [
             *([Callout("Some months are not counted", gaps, "warn")] if found.left_out else []),
-            Stats(self._stats(found, price)),
-            Card("Sales or transportation?", [ask, self._costs(found)], note=note),
+            Stats(self._stats(found, complete=price is not None or not ask)),
+            Card("Sales or transportation?", [*ask, self._costs(found)], note=note),
             *lacking,
             Card("The utility's charges", self._charges(found)),
             Card("What this assumes", Text(ASSUMPTIONS)),
         ]
 
-    def _stats(self, found: Comparison, price: Decimal | None) -> list[Stat]:
+    def _stats(self, found: Comparison, complete: bool) -> list[Stat]:
         months = " to ".join(map(figures.month, sorted({found.months[0], found.months[-1]})))
         stats = [Stat("Used", figures.dk(found.used_dk), months, unit="dk")]
         if found.yearly_dk != found.used_dk:
@@ -71,7 +72,7 @@ class CompareTariffs(AgreementPage):
                 Stat("As a whole year", figures.dk(found.yearly_dk), "Decides which tariffs apply", unit="dk")
             )
         best = found.alternatives[0] if found.alternatives else None
-        if price is not None and best and best.total is not None:
+        if complete and best and best.total is not None:
             stats.append(
                 Stat("Lowest cost", best.version.code, self._against_own(found, best) or "", tone="good")
             )

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from tests.billing.rate_cases.history import AT, plant, proposal
 from tests.factories import make_user
 from tests.portal.files.loading import load
+from transport.agreements.models import Agreement
 from transport.tariffs.parsing import parse_tariffs
 from transport.tariffs.queries import stored_versions, tariff_book
 
@@ -75,3 +76,12 @@ def test_a_customer_compares_tariffs(client):
     path = f"/agreements/{agreement.pk}/compare/"
     assert "$1,488.00 more than SD-81" in client.get(path, {"price": "$3.50"}).text
     assert "Enter a number" in client.get(path, {"price": "cheap"}).text
+
+
+@time_machine.travel(AT)
+def test_a_firm_customer_too_small_to_transport_is_not_asked_for_a_price(client):
+    agreement = plant(meter={"cfh": 1000})
+    Agreement.objects.update(tariff="SD-70")
+    client.force_login(make_user("customer", agreement.customer))
+    page = client.get(f"/agreements/{agreement.pk}/compare/").text
+    assert ("Price of gas" in page, "Lowest cost" in page, "$19,600.37" in page) == (False, True, True)
