@@ -146,5 +146,5 @@ def versions_needed(
 
 
 def quotes_needed(versions: Sequence[TariffVersion], quotes: Quotes) -> dict[str, tuple[Quote, ...]]:
-    """The series that these versions name, out of every series' `quotes_for_month`."""
+    """The series that these versions name, out of the month's quotes of every series."""
     return {series: tuple(quotes[series]) for series in series_rules(versions) if series in quotes}

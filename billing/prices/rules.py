@@ -5,7 +5,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Literal, NamedTuple
 
-from transport.gas_day import month_of, month_span
+from transport.gas_day import month_of
 from transport.quantities import ZERO, plain
 from transport.tariffs.schema import Index, TariffVersion
 
@@ -46,14 +46,6 @@ def series_rules(versions: Iterable[TariffVersion]) -> dict[str, SeriesRule]:
             rules[cash_out.wacog] = "single"
             rules.update(dict.fromkeys(cash_out.index.series, cash_out.index.rule))
     return rules
-
-
-def quotes_for_month(history: Iterable[Quote], month: date) -> tuple[Quote, ...]:
-    """All of one series that a month's bill can need: its own prices and the last earlier month's."""
-    last = month_span(month).last
-    known = sorted(quote for quote in history if quote.date <= last)
-    earlier = [quote.date for quote in known if quote.date < month]
-    return tuple(quote for quote in known if not earlier or quote.date >= month_of(earlier[-1]))
 
 
 def standing_price(quotes: Quotes, series: str, month: date) -> Found | Lacking:
