@@ -1,8 +1,11 @@
+import os
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
+from portal.stack.home import Home
 from transport.actors import Actor
 from transport.refusals import Refusal
 
@@ -24,6 +27,8 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         self.at = timezone.now()
+        if not os.environ.get("CITYGATE_PUBLIC_URL") and (served := Home(settings.CITYGATE_HOME).last_run()):
+            settings.CITYGATE_PUBLIC_URL = served["address"]  # so that a link made here opens there
         try:
             return super().execute(*args, **options)
         except Refusal as refusal:

@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import json
 import os
 import re
 import secrets
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 # A socket's whole path must fit 104 bytes on macOS, and it travels in URLs and libpq's lists of hosts.
 FIT_FOR_SOCKETS = re.compile(r"[A-Za-z0-9_./-]{1,70}")
@@ -134,6 +136,13 @@ class Home:
                 f"{self.path} cannot be used as Citygate's home: {error.strerror}. "
                 "Set CITYGATE_HOME to a folder that this account can write to."
             ) from None
+
+    def last_run(self) -> dict[str, Any] | None:
+        """What a `serve` that is running, or was killed, wrote of itself."""
+        try:
+            return json.loads(self.serve_record.read_text())
+        except (FileNotFoundError, ValueError):
+            return None
 
     def is_serving(self) -> bool:
         with suppress(BlockingIOError), self.lock("serve", fcntl.LOCK_EX | fcntl.LOCK_NB):

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from django.conf import settings
 from django.db import connections
@@ -98,12 +98,12 @@ def server(home: Home, port: int) -> Iterator[Server]:
         try:
             stack.enter_context(home.lock("serve", fcntl.LOCK_EX | fcntl.LOCK_NB))
         except BlockingIOError:
-            other = last_run(home)
+            other = home.last_run()
             where = f" at {other['address']} (process {other['pid']})" if other else ""
             raise StackError(
                 f"Citygate is already serving {home.path}{where}. Stop it, or set another CITYGATE_HOME."
             ) from None
-        if killed := last_run(home):
+        if killed := home.last_run():
             kill_marked(killed["mark"])
         serving = Server(home, stack.enter_context(bind(port)))
         record = {"pid": os.getpid(), "address": serving.address, "mark": serving.supervisor.mark}
@@ -111,13 +111,6 @@ def server(home: Home, port: int) -> Iterator[Server]:
         stack.callback(home.serve_record.unlink, missing_ok=True)
         stack.enter_context(serving.supervisor)
         yield serving
-
-
-def last_run(home: Home) -> dict[str, Any] | None:
-    try:
-        return json.loads(home.serve_record.read_text())
-    except (FileNotFoundError, ValueError):
-        return None
 
 
 def bind(port: int) -> socket.socket:

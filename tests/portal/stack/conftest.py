@@ -13,7 +13,6 @@ from django.db import connection
 from portal.stack.home import Home
 from portal.stack.postgres import Postgres
 from portal.stack.processes import is_alive
-from portal.stack.serving import last_run
 from portal.stack.supervisor import kill_marked
 from tests.conftest import copy_database, migrated_template
 
@@ -54,7 +53,7 @@ class Installation:
         for process in self.started:
             process.kill()
             process.wait()
-        if left := last_run(self.home):
+        if left := self.home.last_run():
             kill_marked(left["mark"])
         self.postgres.stop()
 

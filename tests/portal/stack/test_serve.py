@@ -24,7 +24,8 @@ def test_serve_through_its_whole_life(citygate):
 
     refusal = citygate.run("serve", "--port", "0", status=1)
     assert f"already serving {citygate.home.path} at http://127.0.0.1:{port}" in refusal
-    assert status(port) == 200  # the second command left the database running
+    assert citygate.run("invite", "a@example.com", "--role", "admin").startswith(f"http://127.0.0.1:{port}/")
+    assert status(port) == 200  # the other commands left the database running
 
     for word in ("valkey-server", "bin/postgres"):
         victim = descendant(first, word)
