@@ -10,6 +10,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from portal.pages.kit.blocks import Block, Link
+from portal.pages.kit.fields import name_empty_choice
 from portal.templatetags.figures import MISSING, readable
 
 register = template.Library()
@@ -47,4 +48,5 @@ def fields(form: BaseForm) -> dict[str, Any]:
 
 @register.inclusion_tag("kit/field.html")
 def field(bound: BoundField, mark_optional: bool = True) -> dict[str, Any]:
+    name_empty_choice(bound.field, "Choose" if bound.field.required else "None")
     return {"field": bound, "optional": mark_optional and not bound.field.required}

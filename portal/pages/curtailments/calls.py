@@ -62,13 +62,13 @@ class CallList(ListPage):
 
         return [
             Column("Customer", "organization.name"),
+            Column("Phone", lambda row: phones(own(row)), csv=False),
             Column(
                 "Agreement",
                 "agreement.number",
                 link=lambda row: site_url(row.version.order_id, row.agreement_id),
             ),
             Column("Order", "version.order.name"),
-            Column("Phone", lambda row: phones(own(row)), csv=False),
             Column(
                 "Phones", lambda row: [f"{one.name} {one.phone}" for one in own(row) if one.phone], page=False
             ),

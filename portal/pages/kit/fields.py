@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import BLANK_CHOICE_DASH
 from django.urls import reverse_lazy
 from django.utils import timezone
 
@@ -138,6 +139,12 @@ def for_actor(form: forms.BaseForm, actor: Actor | None) -> None:
     for field in form.fields.values():
         if actor and isinstance(field, AgreementField):
             field.actor = actor
+
+
+def name_empty_choice(field: forms.Field, label: str) -> None:
+    """In place of Django's row of dashes."""
+    if isinstance(select := field.widget, forms.Select):
+        select.choices = [("", label) if pair in BLANK_CHOICE_DASH else pair for pair in select.choices]
 
 
 def is_valid(form: forms.BaseForm) -> bool:

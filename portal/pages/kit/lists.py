@@ -8,14 +8,14 @@ import django_filters
 from django import forms
 from django.core.exceptions import FieldDoesNotExist
 from django.core.paginator import Paginator
-from django.db.models import BLANK_CHOICE_DASH, F, Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.utils.cache import patch_vary_headers
 from django.utils.text import slugify
 
 from portal.pages.kit.blocks import Link
-from portal.pages.kit.fields import DayField, MonthField, for_actor, is_valid
+from portal.pages.kit.fields import DayField, MonthField, for_actor, is_valid, name_empty_choice
 from portal.pages.kit.tables import Column, Table
 from portal.pages.kit.views import Page
 from portal.spreadsheets import csv_response
@@ -169,10 +169,8 @@ class ListPage(Page):
 
 
 def _offering_all(form: forms.Form) -> forms.Form:
-    """A filter's empty choice reads "All" instead of a row of dashes."""
     for field in form.fields.values():
-        if isinstance(select := field.widget, forms.Select):
-            select.choices = [("", "All") if pair in BLANK_CHOICE_DASH else pair for pair in select.choices]
+        name_empty_choice(field, "All")
     return form
 
 

@@ -12,6 +12,7 @@ from portal.templatetags import figures
 NUMERIC = (figures.dk, figures.dollars, figures.price, figures.percent, figures.number)
 DATED = (figures.gas_day, figures.day, figures.short_day, figures.month, figures.when, figures.when_exactly)
 SHORT_CELL = 32  # characters; on a phone, only longer cells wrap
+LONGEST_REFERENCE = 16
 UNITS: dict[Any, str] = {figures.dk: "dk"}
 
 
@@ -71,6 +72,18 @@ def _length(shown: Any) -> int:
     return sum(map(_length, shown)) if isinstance(shown, list | tuple) else len(str(shown))
 
 
+def _wrapping(shown: Any) -> str:
+    """A reference or a time of day reads badly when it is broken across lines."""
+    length = _length(shown)
+    if length > SHORT_CELL:
+        return "long"
+    return "nowrap" if length <= LONGEST_REFERENCE and _is_reference(str(shown)) else ""
+
+
+def _is_reference(text: str) -> bool:
+    return any(map(str.isdigit, text)) and (" " not in text or text[0].isdigit())
+
+
 @dataclass
 class Table(Block):
     """`caption` names it for a screen reader."""
@@ -104,5 +117,5 @@ class Table(Block):
             link = column.link or (self.row_url if index == 0 else None)
             if link and shown is not None and (url := link(row)):
                 shown = Link(str(shown), url)
-            cells.append((column.css or ("long" if _length(shown) > SHORT_CELL else ""), shown))
+            cells.append((column.css or _wrapping(shown), shown))
         return cells

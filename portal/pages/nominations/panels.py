@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from portal.pages.kit import Block, Button, Card, Column, Link, Table
+from portal.pages.kit import Block, Button, Card, Column, Table
 from portal.pages.nominations.links import address
 from portal.pages.nominations.sending import Missing
 from portal.templatetags.figures import dk, gas_day, short_day, when
@@ -47,7 +47,7 @@ def late_requests(actor: Actor, at: datetime) -> list[Block]:
         Card(
             "Late and over-maximum requests",
             table,
-            [Link("All requests", reverse("nominations:exceptions"))],
+            [Button("All requests", reverse("nominations:exceptions"))],
             _more(count),
         )
     ]
@@ -74,7 +74,7 @@ def point_totals(actor: Actor, at: datetime) -> list[Block]:
         Card(
             "Totals by receipt point",
             table,
-            [Link("Confirm", address("confirmations", day=day))],
+            [Button("Confirm", address("confirmations", day=day))],
             gas_day(day),
         )
     ]
@@ -88,7 +88,7 @@ def missing(actor: Actor, at: datetime) -> list[Block]:
         Card(
             "Missing nominations",
             table,
-            [Link("All missing", reverse("nominations:missing"))],
+            [Button("All missing", reverse("nominations:missing"))],
             _more(len(gaps)),
         )
     ]
