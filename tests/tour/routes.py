@@ -50,18 +50,18 @@ def links_of(page):
     yield from ((unescape(address), ()) for address in _LINK.findall(_ROW.sub("", page)))
 
 
-def explore(fetch, people):
+def explore(fetch, people, leave_out=()):
     """Yields the stops that opened. `fetch(stop)` gives the page, "" for a download, or None if refused.
 
     Each home opens, and each other route once. A route opens again, for another person or a row in another
     state, only while some route beneath it is still to be found.
     """
-    routes = readable_routes()
+    routes = {name: pattern for name, pattern in readable_routes().items() if name not in leave_out}
     plain = [reverse(name) for name, pattern in routes.items() if "<" not in pattern]
-    reached = {}
+    reached = set()
 
     def leads_further(route):
-        return any(routes[other].startswith(routes[route]) for other in routes.keys() - reached.keys())
+        return any(routes[other].startswith(routes[route]) for other in routes.keys() - reached)
 
     for email in people:
         waiting, later = deque((address, ()) for address in ["/", *plain]), deque()
@@ -83,17 +83,15 @@ def explore(fetch, people):
             stop = Stop(route, email, address)
             if (page := fetch(stop)) is not None:
                 states[route].add(state)
-                reached.setdefault(route, []).append(stop)
-                waiting.extend(links_of(page))
+                reached.add(route)
+                waiting.extend([*links_of(page), *_beneath(address, routes[route], routes.values())])
                 yield stop
 
-    # A form whose button no page of the demo shows today may still open beneath its parent.
-    for route in sorted(routes.keys() - reached.keys()):
-        parent, _, last = routes[route].rstrip("/").rpartition("/")
-        above = (stop for name in reached if routes[name] == f"{parent}/" for stop in reached[name])
-        beneath = (Stop(route, one.email, f"{urlsplit(one.address).path}{last}/") for one in above)
-        if "<" not in last and (stop := next((one for one in beneath if fetch(one) is not None), None)):
-            yield stop
+
+def _beneath(address, pattern, patterns):
+    """A form whose button the page does not show today may open all the same."""
+    tails = (other.removeprefix(pattern) for other in patterns if other.startswith(pattern))
+    return [(urlsplit(address).path + tail, ()) for tail in tails if tail and "<" not in tail]
 
 
 @cache
