@@ -1,6 +1,6 @@
 """What a statement shows. It comes from a stored draft, or from any inputs and their bill."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -105,9 +105,9 @@ def figures_of(line: Line) -> tuple[str, ...]:
     )
 
 
-def day_rows(agreement_id: int, inputs: MonthInputs, bill: Bill) -> list[Row]:
+def day_rows(agreement_id: int, inputs: MonthInputs, bill: Bill) -> Iterator[Row]:
     cash_outs = {one.day: one.amount for one in bill.daily_cash_outs}
-    return list(balance_rows(agreement_id, inputs.days, bill.days, cash_outs))
+    return balance_rows(agreement_id, inputs.days, bill.days, cash_outs)
 
 
 def dump_blockers(blockers: Sequence[Blocker]) -> list[dict[str, Any]]:

@@ -3,7 +3,7 @@
 import json
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -196,7 +196,7 @@ def _store(
     causes: Causes,
     rebuild: bool,
 ) -> None:
-    days: dict[int, list[Any]] = {pk: [] for pk in held}
+    days: dict[int, Iterable[Any]] = dict.fromkeys(held, ())
     for pk, one in settled.items():
         if one.inputs and one.bill:
             days[pk] = day_rows(pk, one.inputs, one.bill)

@@ -76,11 +76,22 @@ def in_batches(work: Work) -> list[tuple[date, list[int]]]:
         IN_FORCE, among("agreement", set().union(*work.values())), receipt_point__isnull=False
     )
     points = dict(terms.order_by("start").values_list("agreement", "receipt_point"))
-    return [
-        (month, ids)
-        for month in sorted(work, reverse=True)
-        for ids in batched(sorted(work[month], key=lambda pk: (points.get(pk, 0), pk)), BATCH_SIZE)
-    ]
+    return [(month, ids) for month in sorted(work, reverse=True) for ids in _packed(work[month], points)]
+
+
+def _packed(agreement_ids: Iterable[int], points: Mapping[int, int]) -> list[list[int]]:
+    """A receipt point is split only if it is too large for one batch."""
+    at_point = defaultdict(list)
+    for pk in sorted(agreement_ids):
+        at_point[points.get(pk, 0)].append(pk)
+    batches: list[list[int]] = []
+    for point in sorted(at_point):
+        for ids in batched(at_point[point], BATCH_SIZE):
+            if batches and len(batches[-1]) + len(ids) <= BATCH_SIZE:
+                batches[-1] += ids
+            else:
+                batches.append(ids)
+    return batches
 
 
 def plan_run(actor: Actor, at: datetime, kind: Run.Kind, work: Work, *, night: date | None = None) -> Run:

@@ -14,7 +14,7 @@ from tests.benchmarks import utility
 from tests.benchmarks.months import assert_settled, unsettle, unsettled_month
 from tests.benchmarks.timing import best, execute, peak_megabytes, timed
 from tests.factories import SYSTEM
-from transport.balancing.storing import LINE, copy_lines
+from transport.balancing.storing import LINE, copying
 from transport.batches import collector_paused
 from transport.chunks import batched
 from transport.gas_day import Span, month_span
@@ -56,10 +56,12 @@ def balances(span, ids):
 
 @collector_paused()
 def floor(month, ids, drafts, lines):
-    """In the same batches and tables, and with the same COPY."""
+    """In batches of the same size, into the same tables."""
     for batch in batched(ids, BATCH_SIZE):
         with transaction.atomic():
-            copy_lines([LINE % row for row in balances(month_span(month), batch)])
+            text = "".join([LINE % row for row in balances(month_span(month), batch)])
+            with copying() as copy:
+                copy.write(text)
     with transaction.atomic():
         for model, (all_keys, row) in ((Draft, drafts), (DraftLine, lines)):
             copy_rows(model, list(row), (tuple((row | keys).values()) for keys in all_keys))

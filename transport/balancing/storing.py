@@ -1,12 +1,14 @@
 """Writes daily balances. A night adds one day, so days that are stored already are left alone."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from hashlib import blake2b
 from typing import Any
 
 from django.db import connection
+from psycopg import Copy
 
 from transport.balancing.models import DailyBalance
 from transport.balancing.rules import DayBalance, DayFacts
@@ -41,28 +43,31 @@ def balance_rows(
 
 
 def store_balances(
-    month: date, rows: Mapping[int, Sequence[Row]], stored: Mapping[int, str]
+    month: date, rows: Mapping[int, Iterable[Row]], stored: Mapping[int, str]
 ) -> dict[int, str]:
     """Makes `rows` each agreement's days of the month. Returns fingerprints: next time's `stored`."""
-    fingerprints, stale, new = {}, [], []
-    for pk, days in rows.items():
-        lines = [LINE % day for day in days]
-        kept = int(stored.get(pk, "").partition(":")[0] or 0)
-        fingerprints[pk] = _fingerprint(lines)
-        if not kept or _fingerprint(lines[:kept]) != stored[pk]:
-            stale.append(pk)
-            kept = 0
-        new += lines[kept:]
-    span = month_span(month)
+    counts = {pk: int(stored.get(pk, "").partition(":")[0] or 0) for pk in rows}
+    compared = {pk: [LINE % day for day in rows[pk]] for pk in rows if counts[pk]}
+    kept = {
+        pk: counts[pk] for pk, lines in compared.items() if _fingerprint(lines[: counts[pk]]) == stored[pk]
+    }
+    span, stale = month_span(month), rows.keys() - kept.keys()
     DailyBalance.objects.filter(among("agreement", stale), gas_day__range=(span.first, span.last)).delete()
-    copy_lines(new)
+    fingerprints = {}
+    # An agreement at a time, so that PostgreSQL stores one while the next is being written out.
+    with copying() as copy:
+        for pk, days in rows.items():
+            lines = compared[pk] if pk in compared else [LINE % day for day in days]
+            fingerprints[pk] = _fingerprint(lines)
+            copy.write("".join(lines[kept.get(pk, 0) :]))
     return fingerprints
 
 
-def copy_lines(lines: Sequence[str]) -> None:
+@contextmanager
+def copying() -> Iterator[Copy]:
     sql = f"COPY {DailyBalance._meta.db_table} ({', '.join(COLUMNS)}) FROM STDIN (NULL 'None')"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(sql) as copy:
-        copy.write("".join(lines))
+        yield copy
 
 
 def _fingerprint(lines: Sequence[str]) -> str:
