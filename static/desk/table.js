@@ -89,6 +89,7 @@ function looks(row, column) {
     verdict && ["flag", `${isSlip(verdict) ? "" : "✕ "}${labelOf(verdict)}`],
     entry && !verdict && cell.dk !== null && ["", `was ${dk(cell.dk)}`],
     cell.state === "suspended" && ["limit", "Suspended"],
+    !entry && cell.max_daily_dk !== null && value.tenths > tenthsOf(cell.max_daily_dk) && ["limit", "Above max"],
     cut && ["limit", `Cut to ${dk(cell.confirmed_dk)}`],
     cap && ["limit", cap.whole_day ? `Cap ${dk(cap.allowed_dk)}` : `Cap for ${cap.hours} h`],
     value.part > 0 && ["", `${shown(value.part)} to clear`],
