@@ -85,6 +85,8 @@ def customer_subject(occasion: Occasion, site: Site) -> str:
         when = f"until {instant(ahead[0].until_at, site.clock) if ahead[0].until_at else 'further notice'}"
     if lower := next((other for other in site.others if other.allowed_dk < ahead[0].allowed_dk), None):
         when += f", but {lower.order} allows less"
+        if lower.from_at > max(ahead[0].from_at, occasion.at):
+            when += f" from {instant(lower.from_at, site.clock)}"
     return _marked(occasion, f"Curtailment: {site.agreement} {limit} {when}")
 
 
