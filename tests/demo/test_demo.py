@@ -20,6 +20,7 @@ from portal.demo.scenes import metering
 from portal.demo.start import start_demo
 from portal.demo.story import agreement_id, business, gas_supply
 from tests.factories import central, make_user
+from tests.hostile.sweeping import keeps_hostile_text_as_text
 from transport.actors import Role
 from transport.agreements.models import Agreement, Appointment, ServiceRequest
 from transport.audit.models import AuditEntry
@@ -64,6 +65,7 @@ def test_the_demo_keeps_its_promises(db, caplog, monkeypatch, settings, time_mac
     lets_each_role_in()
     says_that_it_is_a_demo()
     sends_nothing()
+    keeps_hostile_text_as_text(NOW)
     catches_up_around_a_visitor()
 
 
