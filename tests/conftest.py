@@ -40,7 +40,11 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("citygate")
 
 HOME = Home(settings.CITYGATE_HOME)
-UNSAFE_AND_QUICK = ("fsync=off", "synchronous_commit=off", "full_page_writes=off", "shared_buffers=64MB")
+UNSAFE_AND_QUICK = (
+    *("fsync=off", "synchronous_commit=off", "full_page_writes=off", "shared_buffers=64MB"),
+    # It cannot see a test's uncommitted rows, and would tell the planner that every table is empty.
+    "autovacuum=off",
+)
 TEMPLATE_SECONDS = 3600
 
 

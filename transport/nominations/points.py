@@ -12,7 +12,7 @@ from transport.agreements.access import visible_agreements
 from transport.agreements.models import Appointment, Terms
 from transport.agreements.queries import overlapping
 from transport.gas_day import Span
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 from transport.tariffs.rules import TariffBook
 
 
@@ -55,19 +55,20 @@ def services(book: TariffBook, terms: QuerySet[Terms], span: Span) -> list[Servi
     """The transportation service among these terms during the span, by agreement number. Two queries."""
     codes = {version.code for version in book if version.nominations}
     terms = terms.filter(IN_FORCE, overlapping(span), agreement__tariff__in=codes)
+    rows = terms.order_by("agreement__number", "start").values_list(
+        "agreement", "agreement__number", "agreement__tariff", "agreement__customer",
+        "agreement__customer__name", "receipt_point", "receipt_point__name",
+        "start", "end", "max_daily_dk", "other_arrangements",
+    )  # fmt: skip
+    # By id: with stale statistics, `terms` as a subquery would run again for every appointment.
     appointments = Appointment.objects.filter(
-        IN_FORCE, overlapping(span), agreement__in=terms.values("agreement")
+        IN_FORCE, overlapping(span), among("agreement", {row[0] for row in rows})
     )
     marketers: dict[int, list[tuple[Span, Party]]] = {}
     for pk, start, end, organization, name in appointments.order_by("-role").values_list(
         "agreement", "start", "end", "organization", "organization__name"
     ):
         marketers.setdefault(pk, []).append((Span.of(start, end), Party(organization, name)))
-    rows = terms.order_by("agreement__number", "start").values_list(
-        "agreement", "agreement__number", "agreement__tariff", "agreement__customer",
-        "agreement__customer__name", "receipt_point", "receipt_point__name",
-        "start", "end", "max_daily_dk", "other_arrangements",
-    )  # fmt: skip
     return [
         Service(
             pk,
