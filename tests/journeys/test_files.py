@@ -2,7 +2,11 @@ from playwright.sync_api import expect
 
 from tests.factories import make_agreement, make_user
 
-EXPORT = b"Gas history\n\nTag,Usage (therms),Cost\n1/13/2025,105,$90\n1/14/2025,95,$81\nTotal,200,$171\n"
+# Two columns hold dates, so the person has to say which is the gas day.
+EXPORT = (
+    b"Gas history\n\nTag,Sent,Usage (therms),Cost\n"
+    b"1/13/2025,1/20/2025,105,$90\n1/14/2025,1/21/2025,95,$81\nTotal,,200,$171\n"
+)
 
 
 def test_a_portals_export_is_mapped_previewed_and_loaded(page, sign_in, assert_accessible):

@@ -27,7 +27,7 @@ class UserChangeSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(required=False, allow_blank=True)
     role = serializers.CharField(required=False, help_text="customer, agent or shipper.")
     organization_admin = serializers.BooleanField(required=False, help_text="Manages users and tokens.")
-    read_only = serializers.BooleanField(required=False)
+    read_only = serializers.BooleanField(required=False)  # type: ignore[assignment]
 
 
 class NewUserSerializer(UserChangeSerializer):
@@ -43,7 +43,7 @@ class UserSerializer(serializers.Serializer[Any]):
     organization_admin = serializers.BooleanField()
     active = serializers.BooleanField(source="is_active", help_text="False once removed.")
     last_signed_in_at = serializers.DateTimeField(source="last_login", allow_null=True)
-    read_only = serializers.BooleanField()
+    read_only = serializers.BooleanField()  # type: ignore[assignment]
 
 
 class InvitationSerializer(serializers.Serializer[Any]):
