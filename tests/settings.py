@@ -6,8 +6,9 @@ import shutil
 import tempfile
 
 TEST_REDIS = os.environ.get("CITYGATE_TEST_REDIS")
-for _name in [name for name in os.environ if name.startswith("CITYGATE_") or name == "EMAIL_URL"]:
-    del os.environ[_name]
+for _name in os.environ.keys() - {"CITYGATE_SERVER_PROGRAMS"}:
+    if _name.startswith("CITYGATE_") or _name == "EMAIL_URL":
+        del os.environ[_name]
 os.environ["CITYGATE_HOME"] = tempfile.mkdtemp(prefix="citygate-test-")
 atexit.register(shutil.rmtree, os.environ["CITYGATE_HOME"], ignore_errors=True)
 # Only a test that asks for the `broker` fixture gets one.

@@ -1,6 +1,7 @@
 """The embedded broker. It keeps nothing on disk: owed work is in PostgreSQL, and a sweep queues it again."""
 
 from portal.stack.home import Home
+from portal.stack.programs import own_program
 
 
 def broker_url(home: Home) -> str:
@@ -12,7 +13,7 @@ def broker_command(home: Home) -> list[str]:
 
     home.make_sockets_folder()
     return [
-        str(get_binary_path()),
+        str(own_program("valkey-server", "redis-server") or get_binary_path()),
         *("--port", "0"),
         *("--unixsocket", str(home.broker_socket)),
         *("--unixsocketperm", "700"),

@@ -58,6 +58,7 @@ def test_a_command_recovers_from_a_crash_and_cleans_up_on_sigterm(citygate):
         ({"DATABASE_URL": "sqlite:///gas.db"}, "must name a PostgreSQL database"),
         ({"CITYGATE_PUBLIC_URL": "gas.example.com"}, "such as https://gas.example.com"),
         ({"CITYGATE_HOME": f"{__file__}/home"}, "cannot be used as Citygate's home"),
+        ({"CITYGATE_SERVER_PROGRAMS": f"{__file__}/bin"}, "holds no initdb"),
     ],
 )
 def test_a_bad_setting_is_named(install, environment, message):

@@ -19,6 +19,7 @@ def status(port, path="/healthz"):
 
 
 def test_serve_through_its_whole_life(citygate):
+    citygate.environment["CITYGATE_SERVER_PROGRAMS"] = ""  # pip's builds, whichever made the home
     first, port = citygate.serve()
     assert status(port) == status(port, "/static/citygate.css") == 200
 
