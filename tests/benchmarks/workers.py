@@ -1,7 +1,8 @@
 """The same month settled through the broker by one Celery worker, and then by two."""
 
-from time import perf_counter, sleep
+from time import perf_counter
 
+import psutil
 from django.conf import settings
 from django.utils import timezone
 
@@ -33,13 +34,11 @@ def run(size):
         for count in (1, 2):
             command = [part.replace("@%h", f"-{count}@%h") for part in services.worker(1).command]
             supervisor.start(Child(f"worker {count}", command))
-            # A worker has started once it has a session of its own, which a batch makes it open.
-            while sessions() < count:
-                some = Draft.objects.filter(month=month).values_list("agreement", flat=True)[:1]
-                for _ in range(4):
-                    warming = plan_run(SYSTEM, timezone.now(), Run.Kind.REQUESTED, {month: list(some)})
-                finish(warming)
-                sleep(0.5)
+            wait_until(lambda count=count: pool_processes() == count)
+            some = list(Draft.objects.filter(month=month).values_list("agreement", flat=True)[:1])
+            for _ in range(8):  # so that neither worker's first batch is timed
+                warming = plan_run(SYSTEM, timezone.now(), Run.Kind.REQUESTED, {month: some})
+            finish(warming)
             execute("CHECKPOINT")
             started = perf_counter()
             finish(start_run(SYSTEM, timezone.now(), month))
@@ -48,6 +47,6 @@ def run(size):
     return {"one": seconds[0], "two": seconds[1]}
 
 
-def sessions():
-    others = "backend_type = 'client backend' AND pid <> pg_backend_pid()"
-    return execute(f"SELECT count(*) FROM pg_stat_activity WHERE {others}")[0][0]
+def pool_processes():
+    """A worker that has started has one, as its child."""
+    return sum(len(child.children()) for child in psutil.Process().children())
