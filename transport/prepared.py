@@ -1,6 +1,7 @@
-"""Statements that every nomination makes, built once by Django and planned once by PostgreSQL.
+"""Quick ways to run the statements that every nomination, page or batch makes.
 
-Just before a deadline, building and planning them anew would cost more than all the rest of a request.
+A `Prepared` one is built once by Django and planned once by PostgreSQL. Just before a deadline, building and
+planning it anew would cost more than all the rest of a request.
 """
 
 from collections.abc import Sequence
@@ -38,6 +39,13 @@ class Prepared:
     def __call__(self, **values: Any) -> list[tuple[Any, ...]]:
         sql, params = self._compiled
         return _fetch(sql, [values[param.name] if isinstance(param, Slot) else param for param in params])
+
+
+def all_rows(rows: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
+    """A long `values_list` query in one fetch, with its cells as psycopg reads them."""
+    with connection.cursor() as cursor:
+        cursor.execute(*rows.query.sql_with_params())
+        return cursor.fetchall()
 
 
 @cache

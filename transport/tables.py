@@ -8,7 +8,7 @@ import pgtrigger
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField, RangeOperators
 from django.db import connection, models
-from django.db.models import F, Func, Q, Value
+from django.db.models import Expression, F, Func, Q, Value
 
 # Column sizes, for `models.DecimalField(**DK)`.
 DK: dict[str, Any] = {"max_digits": 13, "decimal_places": 1}
@@ -46,9 +46,9 @@ def no_overlap(name: str, key: str, first: str, last: str, condition: Q = IN_FOR
     )
 
 
-def among(field: str, ids: Iterable[int]) -> Func:
+def among(field: str, ids: Iterable[int] | Expression) -> Func:
     """`field__in=ids` as one parameter. Preparing a long list item by item costs more than the query."""
-    array = Value("{" + ",".join(map(str, ids)) + "}")
+    array = ids if isinstance(ids, Expression) else Value("{" + ",".join(map(str, ids)) + "}")
     template = "%(expressions)s::bigint[])"
     return Func(F(field), array, arg_joiner=" = ANY(", template=template, output_field=models.BooleanField())
 

@@ -1,26 +1,53 @@
 """Use, for many agreements or meters at once. Callers decide who may see it, with `agreements.access`."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import BigIntegerField, DateField, Exists, OuterRef, Q
 
+from transport.agreements.models import Meter
 from transport.agreements.queries import terms_during
 from transport.chunks import batched
 from transport.gas_day import DAY, Span, month_span
 from transport.metering.measuring import measure_days, measure_hours
-from transport.metering.models import DayRead, Estimate, MeterTest, Outage
+from transport.metering.models import DayRead, DialRead, Estimate, IntervalRead, MeterTest, Outage
 from transport.metering.periods import PeriodUse, measure_periods
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Service, Site, sites_of
 from transport.metering.units import UNITS_PER_DK
+from transport.prepared import Prepared, Slot, all_rows
 from transport.quantities import round_dk
 from transport.tables import IN_FORCE, among
 
 BATCH = 2000
+
+_FIRST, _LAST = Slot("first", DateField()), Slot("last", DateField())
+_ALTERED = Prepared(
+    Estimate.objects.filter(IN_FORCE, gas_day__gte=_FIRST, gas_day__lte=_LAST)
+    .values_list("meter")
+    .union(
+        MeterTest.objects.filter(IN_FORCE, corrects_from__lte=_LAST, tested_on__gt=_FIRST).values_list(
+            "meter"
+        )
+    )
+)
+_OWN = Q(meter=OuterRef("pk"))
+_OTHERWISE_READ = Prepared(
+    Meter.objects.filter(
+        among("pk", Slot("meters", ArrayField(BigIntegerField()))),
+        Exists(IntervalRead.objects.filter(_OWN, IN_FORCE))
+        | Exists(DialRead.objects.filter(_OWN, IN_FORCE))
+        | Exists(
+            DayRead.objects.filter(_OWN, IN_FORCE, gas_day__gte=_FIRST, gas_day__lte=_LAST).exclude(
+                unit__in=UNITS_PER_DK
+            )
+        ),
+    ).values_list("pk")
+)
 
 
 class DayUse(NamedTuple):
@@ -33,46 +60,66 @@ def use_by_day(
     agreement_ids: Collection[int], span: Span, *, flags: bool = True
 ) -> dict[int, dict[date, DayUse]]:
     """The days of service that count. `flags=False` saves reading the two weeks before, and flags none."""
-    found = {} if flags else _read_in_full(agreement_ids, span)
+    found: dict[int, dict[date, DayUse]] = {pk: {} for pk in agreement_ids}
+    gaps = {pk: [span.first, span.last] for pk in found} if flags else defaultdict(list)
+    if not flags:
+        terms = terms_during(span).filter(among("agreement", agreement_ids))
+        served = list(terms.values_list("agreement", "meter", "start", "end"))
+        plain, days = _plain_reads({row[1] for row in served}, span), list(span)
+        worked = _needing_work({row[1] for row in served if len(plain[row[1]]) < len(days)}, span)
+        for pk, meter, start, end in served:
+            own = days[max(0, (start - span.first).days) : ((end or span.last) - span.first).days + 1]
+            reads = plain[meter]
+            found[pk] |= {day: reads[day] for day in own if day in reads}
+            if meter in worked and (unread := [day for day in own if day not in reads]):
+                gaps[pk] += unread
     # In batches, so that only one batch's working is held at a time.
-    for ids in batched([pk for pk in agreement_ids if pk not in found], BATCH):
-        found |= {pk: _counted(days) for pk, days in days_by_agreement(ids, span, flags=flags).items()}
+    for ids in batched(list(gaps), BATCH):
+        for pk, measured in days_by_agreement(ids, _around(gaps, ids), flags=flags).items():
+            found[pk] = _counted(measured, found[pk])
     return found
-
-
-def _read_in_full(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, DayUse]]:
-    """The usual case, which needs no working: each day has a daily read in energy, and nothing alters it."""
-    estimates = Estimate.objects.filter(IN_FORCE, gas_day__range=(span.first, span.last))
-    tests = MeterTest.objects.filter(IN_FORCE, corrects_from__lte=span.last, tested_on__gt=span.first)
-    altered = {pk for (pk,) in estimates.values_list("meter").union(tests.values_list("meter"))}
-    terms = terms_during(span).filter(among("agreement", agreement_ids))
-    served = list(terms.values_list("agreement", "meter", "start", "end"))
-    reads = DayRead.objects.filter(
-        IN_FORCE,
-        among("meter", {row[1] for row in served} - altered),
-        gas_day__range=(span.first, span.last),
-        unit__in=UNITS_PER_DK,
-    )
-    by_meter: dict[int, dict[date, DayUse]] = defaultdict(dict)
-    for meter, day, quantity, unit, estimated in reads.values_list(
-        "meter", "gas_day", "quantity", "unit", "estimated"
-    ):
-        by_meter[meter][day] = DayUse(round_dk(quantity / UNITS_PER_DK[unit]), estimated)
-    found: dict[int, dict[date, DayUse]] = defaultdict(dict)
-    lacking = set()
-    for pk, meter, start, end in served:
-        try:
-            found[pk] |= {day: by_meter[meter][day] for day in Span.of(start, end).overlap(span) or ()}
-        except KeyError:
-            lacking.add(pk)
-    return {pk: days for pk, days in found.items() if pk not in lacking}
 
 
 def use_by_meter(
     meter_ids: Collection[int], span: Span, *, flags: bool = True
 ) -> dict[int, dict[date, DayUse]]:
     """The same by meter, with the days outside any agreement."""
-    return {pk: _counted(days) for pk, days in measure_days(sites_of(meter_ids), span, flags=flags).items()}
+    plain, days = {} if flags else _plain_reads(meter_ids, span), list(span)
+    found = {pk: {day: own[day] for day in days if day in own} for pk, own in plain.items()}
+    gaps = {pk: [day for day in days if day not in found.get(pk, ())] for pk in meter_ids}
+    lacking = {pk for pk in gaps if gaps[pk]}
+    if ids := lacking if flags else _needing_work(lacking, span):
+        for pk, measured in measure_days(sites_of(ids), _around(gaps, ids), flags=flags).items():
+            found[pk] = _counted(measured, found.get(pk, {}))
+    return found
+
+
+def _plain_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date, DayUse]]:
+    """The usual case, which needs no working: a daily read in energy, on a meter that nothing alters."""
+    within = {"first": span.first, "last": span.last}
+    unaltered = set(meter_ids) - {pk for (pk,) in _ALTERED(**within)}
+    reads = DayRead.objects.filter(
+        IN_FORCE, among("meter", unaltered), gas_day__range=(span.first, span.last), unit__in=UNITS_PER_DK
+    )
+    found: dict[int, dict[date, DayUse]] = {pk: {} for pk in meter_ids}
+    for meter, day, quantity, unit, estimated in all_rows(
+        reads.values_list("meter", "gas_day", "quantity", "unit", "estimated")
+    ):
+        found[meter][day] = DayUse(round_dk(quantity / UNITS_PER_DK[unit]), estimated)
+    return found
+
+
+def _needing_work(meter_ids: Collection[int], span: Span) -> set[int]:
+    """Those that may have more than plain reads. On any other, a day without one has no read at all."""
+    if not meter_ids:
+        return set()
+    within = {"first": span.first, "last": span.last}
+    found = _ALTERED(**within) + _OTHERWISE_READ(meters=list(meter_ids), **within)
+    return {pk for (pk,) in found}.intersection(meter_ids)
+
+
+def _around(gaps: Mapping[int, Sequence[date]], ids: Collection[int]) -> Span:
+    return Span(min(min(gaps[pk]) for pk in ids), max(max(gaps[pk]) for pk in ids))
 
 
 def reasons_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, str]]:
@@ -156,9 +203,9 @@ def services_in(
                 yield site, service, service.agreement_id, days
 
 
-def _counted(days: Mapping[date, MeterDay]) -> dict[date, DayUse]:
-    return {
-        day: DayUse(it.dk, it.estimated, bool(it.flag))
-        for day, it in sorted(days.items())
-        if it.dk is not None
+def _counted(measured: Mapping[date, MeterDay], plain: Mapping[date, DayUse]) -> dict[date, DayUse]:
+    """Both together, in order of day."""
+    worked = {
+        day: DayUse(it.dk, it.estimated, bool(it.flag)) for day, it in measured.items() if it.dk is not None
     }
+    return dict(sorted({**plain, **worked}.items()))

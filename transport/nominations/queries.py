@@ -13,7 +13,7 @@ from transport.gas_day import Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Calendar, Timetables
 from transport.nominations.models import Cut, HolidayEdit, Nomination, Receipt
-from transport.prepared import Prepared
+from transport.prepared import Prepared, all_rows
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
@@ -60,7 +60,7 @@ def confirmed_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
 def receipts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, Decimal]]:
     found: dict[int, dict[date, Decimal]] = {pk: {} for pk in agreement_ids}
     receipts = Receipt.objects.filter(_in_force_for(agreement_ids, span))
-    for pk, day, dk in receipts.values_list("agreement", "gas_day", "dk"):
+    for pk, day, dk in all_rows(receipts.values_list("agreement", "gas_day", "dk")):
         found[pk][day] = dk
     return found
 
@@ -96,7 +96,7 @@ def nominated_by_day(
     With `up_to`, it is as it stood when those were the `newest_nomination_ids`.
     """
     fields = ("agreement", "marketer", "begin", "end", "dk", "imbalance_dk", "automatic", "pk")
-    rows = list(nominations_during(agreement_ids, span).values_list(*fields))
+    rows = all_rows(nominations_during(agreement_ids, span).values_list(*fields))
     if up_to is not None:
         rows = [row for row in rows if row[-1] <= up_to[row[0]]]
     served = served_spans({row[0] for row in rows if row[1]})

@@ -127,6 +127,20 @@ def test_days_outside_an_agreement_are_the_meters_alone():
     ]
 
 
+@pytest.mark.parametrize("flags", [False, True])
+def test_every_sort_of_read_fills_its_gap_between_daily_ones(flags):
+    agreement, plain = volume_meter("1"), make_agreement("A2")
+    send(daily("2025-01-09", [5]) + daily("2025-01-14", [7]) + daily("2025-01-12", [100], "Mcf"))
+    send(intervals("2025-01-10 09:00", [1] * 24) + dials("2025-01-11", [100, 130]))
+    days = span("2025-01-09", "2025-01-15")
+    by_agreement = use_by_day([agreement.pk, plain.pk], days, flags=flags)
+    meter = Meter.objects.get(number="M-A1").pk
+    for found in (by_agreement[agreement.pk], use_by_meter([meter], days, flags=flags)[meter]):
+        read = [(when.day, str(use.dk)) for when, use in found.items()]
+        assert read == [(9, "5.0"), (10, "24.0"), (11, "30.0"), (12, "102.2"), (14, "7.0")]
+    assert by_agreement[plain.pk] == {}
+
+
 def test_only_complete_hours_are_given():
     agreement = make_agreement()
     send(intervals("2025-01-10 09:00", [1, 2, 3, 4, 5, None, 7, 8], "therm", minutes=15))
