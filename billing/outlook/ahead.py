@@ -66,17 +66,12 @@ def priced(expected: Mapping[int, Expected]) -> dict[int, Outlook]:
     """At the latest prices known, which are estimates until the month has ended."""
     found = {}
     for month in {it.month for it in expected.values()}:  # two, only while clocks differ on the month
-        ids = [pk for pk, it in expected.items() if it.month == month]
-        for pk, inputs in whole_month_inputs(ids, month).items():
-            own = replace(inputs, days=(), running=True, waivers=())
-            own = own.with_days(expected[pk].projected.days)
+        days = {pk: it.projected.days for pk, it in expected.items() if it.month == month}
+        after = CENTRAL.end(month_span(month).last + DAY)  # so that the days to come count too
+        for pk, inputs in gather_inputs(days, month, after, with_shares=False, days=days).items():
+            own = replace(inputs, running=True, waivers=())
             found[pk] = Outlook(expected[pk], own, price_month(own))
     return found
-
-
-def whole_month_inputs(agreement_ids: Collection[int], month: date) -> dict[int, MonthInputs]:
-    """With the days that have not yet ended too."""
-    return gather_inputs(agreement_ids, month, CENTRAL.end(month_span(month).last + DAY), with_shares=False)
 
 
 def outlooks(actor: Actor, at: datetime, agreement_ids: Collection[int]) -> dict[int, Outlook]:

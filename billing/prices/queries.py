@@ -14,9 +14,12 @@ from transport.tariffs.queries import tariff_book
 def quotes_during(series: Collection[str], span: Span) -> dict[str, tuple[Quote, ...]]:
     """Oldest first: the prices dated in `span`, and those of the last earlier month that has any."""
     prices = Price.objects.filter(IN_FORCE, series__in=series, date__lte=span.last)
-    wanted = Q(date__gte=span.first)
+    last_priced = defaultdict(list)
     for name, latest in prices.filter(date__lt=span.first).values_list("series").annotate(Max("date")):
-        wanted |= Q(series=name, date__gte=month_of(latest))
+        last_priced[month_of(latest)].append(name)
+    wanted = Q(date__gte=span.first)
+    for month, names in last_priced.items():
+        wanted |= Q(series__in=names, date__gte=month)
     found = defaultdict(list)
     for name, day, price in prices.filter(wanted).order_by("date").values_list("series", "date", "price"):
         found[name].append(Quote(day, price))

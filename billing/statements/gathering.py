@@ -42,12 +42,18 @@ Days = Mapping[int, Sequence[DayFacts]]
 
 
 def gather_inputs(
-    agreement_ids: Collection[int], month: date, at: datetime, *, with_shares: bool = True
+    agreement_ids: Collection[int],
+    month: date,
+    at: datetime,
+    *,
+    with_shares: bool = True,
+    days: Days | None = None,
 ) -> dict[int, MonthInputs]:
     """Each agreement's gas days of `month` that had ended by `at`. One with none is left out.
 
     It holds all of the batch's days in memory, so pass a thousand agreements or so at a time.
-    Shares of pipeline charges need the days of everyone at the receipt point.
+    Shares of pipeline charges need the days of everyone at the receipt point. `days` stand in for the
+    stored ones, as in a projection.
     """
     span, book = month_span(month), tariff_book()
     served = Agreement.objects.filter(overlapping(span), among("pk", agreement_ids)).order_by("pk")
@@ -55,7 +61,8 @@ def gather_inputs(
     ended = {code: book.clock(code).last_completed(at) for code in {code for _, code in named.values()}}
     if not named or max(ended.values()) < span.first:
         return {}
-    days = facts_by_day(named, Span(span.first, min(span.last, max(ended.values()))))
+    if days is None:
+        days = facts_by_day(named, Span(span.first, min(span.last, max(ended.values()))))
     sales = {code for code in ended if not book.nearest(code, month).is_transportation}
     periods = _periods([pk for pk, (_, code) in named.items() if code in sales], month)
     terms, negotiated, waivers = _terms(named, span), _negotiated(named, span), _waivers(named, month)
@@ -74,7 +81,7 @@ def gather_inputs(
     found = {}
     for pk, (number, code) in named.items():
         last, running = ended[code], ended[code] < span.last
-        own = days.get(pk, [])
+        own = days.get(pk, ())
         if running and code in sales and not book.nearest(code, month).interruptible:
             last = min(last, _billable_through(own, periods.get(pk, ()), last))
         if own and own[-1].day > last:

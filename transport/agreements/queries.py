@@ -18,7 +18,7 @@ from transport.agreements.models import (
     Terms,
 )
 from transport.gas_day import ALL_DAYS, Span
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 Dated = TypeVar("Dated", bound=DatedFact)
 
@@ -33,7 +33,9 @@ def terms_during(span: Span) -> QuerySet[Terms]:
 
 
 def terms_by_agreement(agreement_ids: Collection[int], span: Span = ALL_DAYS) -> dict[int, list[Terms]]:
-    rows = terms_during(span).filter(agreement__in=agreement_ids).select_related("meter", "receipt_point")
+    rows = (
+        terms_during(span).filter(among("agreement", agreement_ids)).select_related("meter", "receipt_point")
+    )
     return _grouped(rows, "agreement_id")
 
 

@@ -19,6 +19,7 @@ from transport.nominations.queries import calendar
 from transport.options.queries import option_texts
 from transport.suggestions.options import CORRECTION_PERCENT, LAST_DAYS, LAST_DAYS_PERCENT
 from transport.suggestions.steering import Bounds, ServiceDay
+from transport.tables import among
 from transport.tariffs.queries import tariff_book
 
 BATCH = 500
@@ -50,7 +51,7 @@ def points_by_clock(actor: Actor, agreement_ids: Collection[int]) -> Iterator[tu
     """Sales service, and what the actor may not see, are left out."""
     book = tariff_book()
     codes = {version.code for version in book if version.nominations}
-    agreements = list(visible_agreements(actor).filter(pk__in=agreement_ids, tariff__in=codes))
+    agreements = list(visible_agreements(actor).filter(among("pk", agreement_ids), tariff__in=codes))
     ids = [agreement.pk for agreement in agreements]
     terms, served = terms_by_agreement(ids), visible_spans(actor, ids)
     history = visible_spans(actor, ids, use_history=True)
@@ -94,7 +95,7 @@ def use_history(points: Sequence[Point], spans: Sequence[Span]) -> Uses:
         for meter, days in use_by_meter(meters, span, flags=False).items():
             reads[meter].update({day: use.dk for day, use in days.items()})
     owners = defaultdict(list)
-    taken = terms_during(whole).filter(meter__in=meters)
+    taken = terms_during(whole).filter(among("meter", meters))
     for meter, customer, start, end in taken.values_list("meter", "agreement__customer", "start", "end"):
         owners[meter].append((customer, Span.of(start, end)))
     curtailed = limits_by_day([point.agreement.pk for point in points], whole, judged=False)

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from functools import cache
 from hashlib import sha256
 
+from django.db import transaction
 from pydantic import TypeAdapter
 
 from transport.actors import Actor
@@ -19,6 +20,7 @@ from transport.suggestions.gathering import Point, add_days, holidays_during, po
 from transport.suggestions.models import KeptForecast
 from transport.suggestions.steering import ServiceDay
 from transport.suggestions.weather import Weather
+from transport.tables import among, copy_rows, lock
 
 DAYS_AHEAD = 16  # and to the month's end, where that is later
 FORMAT = 1  # raise it when `Forecast` or the method changes, so that kept ones are made anew
@@ -104,7 +106,7 @@ def _still_good(
     # A young agreement leans on history that may be loaded at any moment, and that the basis does not cover.
     settled = {point.agreement.pk: point for point in points if point.agreement.start <= watched.first}
     found: dict[int, Forecast | None] = {}
-    for row in KeptForecast.objects.filter(agreement__in=settled):
+    for row in KeptForecast.objects.filter(among("agreement", settled)):
         pk = row.agreement_id
         if row.basis == bases[pk] and settled[pk].may_learn(Span(row.oldest_read, watched.last)):
             forecast = _adapter().validate_json(row.forecast)
@@ -113,6 +115,7 @@ def _still_good(
     return found
 
 
+@transaction.atomic
 def _keep(
     at: datetime,
     forecasts: Mapping[int, Forecast | None],
@@ -120,23 +123,13 @@ def _keep(
     uses: Mapping[int, Daily],
 ) -> None:
     rows = [
-        KeptForecast(
-            agreement_id=pk,
-            made_at=at,
-            basis=bases[pk],
-            oldest_read=min(uses[pk]),
-            forecast=_adapter().dump_json(forecast).decode(),
-        )
+        (pk, at, bases[pk], min(uses[pk]), _adapter().dump_json(forecast).decode())
         for pk, forecast in forecasts.items()
         if forecast
     ]
-    KeptForecast.objects.filter(agreement__in=[pk for pk in forecasts if not forecasts[pk]]).delete()
-    KeptForecast.objects.bulk_create(
-        rows,
-        update_conflicts=True,
-        unique_fields=["agreement"],
-        update_fields=["made_at", "basis", "oldest_read", "forecast"],
-    )
+    lock("kept forecasts")  # the night's round and the morning's can meet
+    KeptForecast.objects.filter(among("agreement", forecasts)).delete()
+    copy_rows(KeptForecast, ["agreement_id", "made_at", "basis", "oldest_read", "forecast"], rows)
 
 
 def _digest(*parts: object) -> str:
