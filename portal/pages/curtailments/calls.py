@@ -38,6 +38,7 @@ def phones(contacts: list[Contact]) -> Include:
 class CallList(ListPage):
     roles = STAFF
     title = "Call list"
+    stacked = True
     lead = (
         "Customers under an order who have not acknowledged it. Those with no contact left to try come first."
     )

@@ -41,6 +41,7 @@ class ListPage(Page):
     filter_form: type[forms.Form] | None = None  # for choices that `get_rows` applies, from `self.chosen`
     empty = "Nothing here yet."
     per_page = 50
+    stacked = False  # on a phone; for a list whose last columns matter most
     counts_up_to = 20_000  # rows past the page shown; counting millions would cost more than the page
     template_name = "kit/list.html"
 
@@ -83,7 +84,9 @@ class ListPage(Page):
         shown = self.prepare(list(page))
         sorting = {column.heading: self._sort_link(key, sort) for key, column in orders.items()}
         values: dict[str, Any] = {
-            "table": Table(self.get_title(), columns, shown, row_url=self.row_url, sorting=sorting),
+            "table": Table(
+                self.get_title(), columns, shown, row_url=self.row_url, stacked=self.stacked, sorting=sorting
+            ),
             "page": page,
             "uncounted": uncounted,
             "filter_forms": filter_forms,

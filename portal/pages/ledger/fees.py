@@ -20,6 +20,7 @@ def amount_text(fee: Fee) -> str:
 class Fees(ListPage):
     roles = EVERYONE
     title = "Fees"
+    stacked = True
     lead = "Charges apart from the monthly statement."
 
     def get_columns(self) -> list[Column]:

@@ -191,6 +191,7 @@ def outlook_url(agreement: Agreement) -> str:
 class AllAhead(ListPage):
     roles = EVERYONE
     title = "Month ahead"
+    stacked = True
     lead = "Where each imbalance will end if use follows the forecast and nominations stay as they are."
     empty = "No transportation agreement is in service this month."
     search = ["number", "customer__name"]

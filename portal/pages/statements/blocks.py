@@ -44,7 +44,8 @@ def statement_blocks(contents: Contents, actor: Actor, tiers: CashOut | None) ->
     if explanation.notes:
         blocks.append(Card("Treatments and notes", [Text(note) for note in explanation.notes]))
     if tiers and explanation.position and contents.days:
-        gauge = Gauge(tiers, explanation.position.imbalance, explanation.position.base)
+        label = "Now" if explanation.running else "Month end"
+        gauge = Gauge(tiers, explanation.position.imbalance, explanation.position.base, label=label)
         blocks.append(
             Row([Card("Imbalance", gauge, note=_left_out(contents)), *_cash_out_price(explanation)])
         )

@@ -36,7 +36,7 @@ from portal.templatetags.figures import day, dk, dollars, month, percent, when
 from transport.actors import EVERYONE
 from transport.agreements.access import visible_spans
 from transport.balancing.queries import month_to_date, visible_balances
-from transport.gas_day import Span, month_of
+from transport.gas_day import Span, month_of, month_span
 from transport.tariffs.queries import tariff_book
 
 TONES: dict[str, Tone] = {"ready": "neutral", "estimate": "info", "blocked": "bad", "failed": "bad"}
@@ -67,6 +67,7 @@ def draft_url(draft: Draft) -> str:
 class Statements(ListPage):
     roles = EVERYONE
     title = "Statements"
+    stacked = True
     empty = "No statement yet. A month's draft appears once its first gas day is settled."
     search = ["agreement__number", "agreement__customer__name"]
     filters = {
@@ -191,7 +192,8 @@ class Balance(AgreementPage, ListPage):
         if not standing or not standing.position or not tiers:
             return []
         note = f"Through {day(standing.through)}{'' if self.whole else ', over the days that you served'}."
-        gauge = Gauge(tiers, standing.position.imbalance, standing.position.base)
+        label = "Month end" if standing.through == month_span(self.month).last else "Now"
+        gauge = Gauge(tiers, standing.position.imbalance, standing.position.base, label=label)
         return [
             Row(
                 [

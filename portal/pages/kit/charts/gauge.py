@@ -42,6 +42,7 @@ class Gauge(Block):
     imbalance: Decimal
     base: Decimal
     projection: Projection | None = None
+    label: str = "Now"
 
     template = "kit/gauge.html"
 
@@ -92,7 +93,7 @@ class Gauge(Block):
             "band": (start if index else "Any") if up_to is None else f"{start} to {plain(up_to)}%",
             "up_to_dk": None if up_to is None else bound(self.base, up_to),
             "price": f"{plain(tiers[index].percent)}%",
-            "here": Badge("Now", "info") if here else "",
+            "here": Badge(self.label, "info") if here else "",
         }
 
     def _projected(self) -> dict[str, Any]:
