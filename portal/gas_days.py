@@ -1,8 +1,8 @@
 """A delivery point's gas days with every figure side by side, for pages and the API alike."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from transport.actors import Actor
 from transport.agreements.access import visible_spans
@@ -14,10 +14,10 @@ from transport.nominations.deadlines import Deadline
 from transport.nominations.history import cut_reasons
 from transport.nominations.points import Service, services, visible_terms
 from transport.nominations.queries import NO_SCHEDULE, DaySchedule, scheduled_by_day, timetables
+from transport.tables import among
 
 
-@dataclass(frozen=True, slots=True)
-class GasDay:
+class GasDay(NamedTuple):
     service: Service
     day: date
     clock: GasClock
@@ -46,12 +46,14 @@ def gas_days(
 ) -> list[GasDay]:
     """The days of transportation service that the actor may see, by agreement and day."""
     tables = timetables(at)
-    serving = services(tables.book, visible_terms(actor, span).filter(agreement__in=agreement_ids), span)
+    serving = services(
+        tables.book, visible_terms(actor, span).filter(among("agreement", agreement_ids)), span
+    )
     ids = list({service.agreement_id for service in serving})
     seen, schedules, reasons = visible_spans(actor, ids), scheduled_by_day(ids, span), cut_reasons(ids, span)
     limits = limits_by_day(ids, span, judged=False)
     used = use_by_day(ids, span, flags=False) if use else {}
-    found = []
+    found, holidays = [], {day: tables.calendar.holiday(day) for day in span}
     for service in serving:
         pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)
         found += [
@@ -60,13 +62,13 @@ def gas_days(
                 day,
                 table.clock,
                 table.open_cycle(day),
-                tables.calendar.holiday(day),
+                holidays[day],
                 schedules[pk].get(day, NO_SCHEDULE),
                 reasons.get((pk, day), ""),
                 limits.get(pk, {}).get(day),
                 used.get(pk, {}).get(day),
             )
-            for day in service.span
-            if any(day in served for served in seen[pk])
+            for served in seen[pk]
+            for day in service.span.overlap(served) or ()
         ]
     return found

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from portal.pages.kit.blocks import Block, Link
 from portal.pages.kit.fields import name_empty_choice
+from portal.pages.kit.tables import Column
 from portal.templatetags.figures import MISSING, readable
 
 register = template.Library()
@@ -27,11 +28,24 @@ def show(context: Context, value: Any) -> SafeString:
         return mark_safe(" ".join(show(context, item) for item in value))  # each item is escaped below
     if isinstance(value, Link) and not value.open_to(context["frame"].actor):
         return conditional_escape("" if value.is_action else value.label)
+    if type(value) is Link:  # a list has one in each row, and a template would cost ten times this
+        return format_html('<a href="{}">{}</a>', value.url, value.label)
     if isinstance(value, Block):
         assert context.template
         with context.push(value.context(), part=value):
             return context.template.engine.get_template(value.template).render(context)
     return ABSENT if value is None or value == MISSING else conditional_escape(readable(value))
+
+
+@register.simple_tag(takes_context=True)
+def cells(context: Context, line: Iterable[tuple[Column, str, Any]], labelled: bool) -> SafeString:
+    """One row of a table. A loop in the template would take most of a long list's time."""
+    drawn = []
+    for column, css, value in line:
+        style = f' class="{css}"' if css else ""
+        label = f' data-label="{conditional_escape(column.heading)}"' if labelled else ""
+        drawn.append(f"<td{style}{label}>{show(context, value)}</td>")
+    return mark_safe("".join(drawn))
 
 
 @register.inclusion_tag("kit/fields.html")

@@ -3,7 +3,18 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from django.db.models import Case, F, Prefetch, Q, QuerySet, TextField, Value, When
+from django.db.models import (
+    BooleanField,
+    Case,
+    DateTimeField,
+    F,
+    Prefetch,
+    Q,
+    QuerySet,
+    TextField,
+    Value,
+    When,
+)
 
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements
@@ -12,11 +23,21 @@ from transport.agreements.queries import overlapping, terms_during
 from transport.bulletins.models import Attachment, Bulletin, Status
 from transport.gas_day import CENTRAL, Span
 from transport.parties.models import Organization
+from transport.prepared import Prepared, Slot
 from transport.refusals import NotFound
 from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
 CURRENT = (Status.UPCOMING, Status.IN_EFFECT)
+
+_NOT_ENDED = Prepared(
+    Bulletin.objects.filter(
+        Q(ends_at=None) | Q(ends_at__gt=Slot("at", DateTimeField())),
+        Q(critical=True) | Q(critical=Slot("critical", BooleanField())),
+        withdrawn_at=None,
+        revised_at=None,
+    ).values_list("pk")[:1]
+)
 
 
 def states() -> list[str]:
@@ -36,12 +57,12 @@ def visible_bulletins(actor: Actor | None, at: datetime) -> QuerySet[Bulletin]:
 
 def current_bulletins(actor: Actor | None, at: datetime, *, critical: bool = False) -> list[Bulletin]:
     """What is in effect or ahead for the actor's own points, the critical ones first."""
+    if not _NOT_ENDED(at=at, critical=critical):  # the usual case, and every page asks
+        return []
     bulletins = _board(at).filter(Q(status__in=CURRENT), Q(critical=True) if critical else Q())
     if actor is None:
         bulletins = bulletins.filter(public=True)
     elif not actor.is_staff:
-        if not bulletins.exists():  # the usual case, and every page asks
-            return []
         bulletins = bulletins.filter(_addressed_to(actor, at))
     return list(bulletins.order_by("-critical", "-posted_at", "-pk"))
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import F, Min, Q, QuerySet, Sum
+from django.db.models import DateTimeField, F, Min, Q, QuerySet, Sum
 
 from transport.agreements.queries import on_day, terms_by_agreement
 from transport.curtailments.limits import DayLimit, Window, excess_on_hours, hourly_rates
 from transport.curtailments.models import Order, OrderVersion, PipelinePenalty, Restriction, Ruling, Step
 from transport.gas_day import HOUR, Span
 from transport.metering.queries import use_by_hour
+from transport.prepared import Prepared, Slot
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
@@ -20,8 +21,15 @@ from transport.tariffs.queries import tariff_book
 Limits = dict[int, dict[date, DayLimit]]
 
 
-def not_over(at: datetime) -> Q:
+def not_over(at: datetime | Slot) -> Q:
     return IN_FORCE & (Q(until_at=None) | Q(until_at__gt=at))
+
+
+_NOT_OVER = Prepared(Restriction.objects.filter(not_over(Slot("at", DateTimeField()))).values_list("pk")[:1])
+
+
+def any_not_over(at: datetime) -> bool:
+    return bool(_NOT_OVER(at=at))
 
 
 def holding_at(at: datetime) -> Q:

@@ -20,6 +20,7 @@ from transport.metering.sites import transportation_clocks
 from transport.notices.operations import Message, notify
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
+from transport.prepared import Prepared
 from transport.refusals import Refusal
 from transport.tables import IN_FORCE, among, lock
 from transport.tariffs.queries import tariff_book
@@ -131,8 +132,13 @@ def alert_silent_meters(at: datetime) -> int:
     return len(new)
 
 
+_ANY_OPEN = Prepared(Outage.objects.filter(closed_at=None).values_list("pk")[:1])
+
+
 def visible_outages(actor: Actor, at: datetime) -> QuerySet[Outage]:
     """Open warnings and suspensions, for those who serve the agreement now."""
+    if not _ANY_OPEN():  # the usual case, and every page asks
+        return Outage.objects.none()
     outages = (
         Outage.objects.filter(closed_at=None).select_related("agreement").order_by("suspended_from", "pk")
     )

@@ -15,7 +15,7 @@ from transport.metering.queries import suspended_spans
 from transport.nominations.models import Cut, Nomination, Submission
 from transport.nominations.queries import nominations_during, nominations_on, served_spans
 from transport.refusals import NotFound
-from transport.tables import IN_FORCE
+from transport.tables import IN_FORCE, among
 
 SUSPENDED = "Service is suspended until the telemetry is repaired."
 
@@ -33,9 +33,8 @@ def visible_nominations(actor: Actor) -> QuerySet[Nomination]:
             organization=OuterRef("marketer"),
         )
         ever_served = Appointment.objects.filter(organization=actor.organization_id).values("agreement")
-        seen = seen.filter(Q(marketer=None) | Exists(sender_serves)) | rows.filter(
-            marketer=actor.organization_id
-        )
+        own = rows.filter(marketer=actor.organization_id)  # first, since it is usual and cheap to test
+        seen = own | seen.filter(Q(marketer=None) | Exists(sender_serves))
         seen = seen.filter(agreement__in=ever_served)
     return seen.select_related("agreement__customer", "submission__organization").order_by(
         "-arrived_at", "-pk"
@@ -99,7 +98,9 @@ def sender(nomination: Nomination) -> str:
 
 
 def cut_reasons(agreement_ids: Sequence[int], span: Span) -> dict[tuple[int, date], str]:
-    cuts = Cut.objects.filter(IN_FORCE, agreement__in=agreement_ids, gas_day__range=(span.first, span.last))
+    cuts = Cut.objects.filter(
+        IN_FORCE, among("agreement", agreement_ids), gas_day__range=(span.first, span.last)
+    )
     reasons = {(pk, day): reason for pk, day, reason in cuts.values_list("agreement", "gas_day", "reason")}
     for pk, stops in suspended_spans(agreement_ids, span).items():
         reasons |= {(pk, day): SUSPENDED for stop in stops for day in stop}

@@ -116,7 +116,9 @@ class Nominations(Route):
             rows = rows.filter(agreement__number__iexact=asked["agreement"])
         if "gas_day" in asked:
             rows = rows.filter(begin__lte=asked["gas_day"], end__gte=asked["gas_day"])
-        return self.listed(rows, NominationSerializer)
+        # Joined, they would be read for a marketer's whole history before one page is cut from it.
+        page = rows.select_related(None).prefetch_related("agreement__customer", "submission__organization")
+        return self.listed(page, NominationSerializer)
 
     @extend_schema(parameters=[KEY], request=NewNominationSerializer, responses={201: NominationSerializer})
     def post(self, request: Request) -> Response:

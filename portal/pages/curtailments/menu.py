@@ -32,7 +32,7 @@ from transport.curtailments.orders import (
     visible_orders,
     visible_restrictions,
 )
-from transport.curtailments.queries import not_over
+from transport.curtailments.queries import any_not_over, not_over
 from transport.curtailments.wording import TEST, in_words
 from transport.gas_day import CENTRAL, Span
 from transport.notices.queries import awaits_answer
@@ -44,6 +44,8 @@ MOST_SITES_SHOWN = 2
 
 def order_banners(actor: Actor, at: datetime) -> list[Block]:
     """Each limit in full where there are few, and otherwise a line for each order."""
+    if not any_not_over(at):  # the usual case, and every page asks
+        return []
     ahead = visible_agreements(actor, Span.of(CENTRAL.day_of(at), None))
     held = visible_restrictions(actor, at).filter(not_over(at), agreement__in=ahead)
     sites: dict[tuple[int, int], list[Restriction]] = {}
@@ -116,7 +118,7 @@ MENU = [
         Section.CURTAILMENT,
         20,
         under=LIST,
-        count=lambda actor, at: call_list(actor, at).count(),
+        count=lambda actor, at: call_list(actor, at).count() if any_not_over(at) else 0,
     ),
 ]
 AGREEMENT_TABS = [

@@ -25,12 +25,11 @@ class Block:
 
 @dataclass
 class Link(Block):
-    """It is plain text for someone whom the page that it leads to would turn away."""
+    """It is plain text for someone whom its page would turn away. `show` draws it with no template."""
 
     label: str
     url: str
 
-    template = "kit/link.html"
     is_action = False
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """The frame around every page. Its parts are worked out only if a template asks for them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from django.http import HttpRequest
@@ -24,6 +24,9 @@ DAILY_WORK = {
     Role.BILLING: Section.BILLING,
     Role.ADMIN: Section.ADMIN,
 }
+
+
+_address = cache(reverse)
 
 
 @dataclass
@@ -93,7 +96,7 @@ class Frame:
     @cached_property
     def _groups(self) -> list[tuple[MenuItem, list[Entry]]]:
         items = [item for item in declared("MENU") if item.shown_to(self.actor)]
-        urls = {item.url_name: reverse(item.url_name) for item in items}
+        urls = {item.url_name: _address(item.url_name) for item in items}
         current = self._current(urls)
         groups: dict[str, tuple[MenuItem, list[Entry]]] = {}
         for item in sorted(items, key=lambda item: bool(item.under)):

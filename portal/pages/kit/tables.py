@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from portal.pages.kit.blocks import Block, Link
@@ -36,7 +37,7 @@ class Column:
         unit = self.unit or UNITS.get(self.format)
         return f"{self.label} ({unit})" if unit and not self.label.endswith(")") else self.label
 
-    @property
+    @cached_property
     def css(self) -> str:
         if self.numeric or self.format in NUMERIC:
             return "num"
