@@ -35,6 +35,9 @@ def web_server(listener: socket.socket) -> Child:
         f"--workers={max(2, cores(at_most=8))}",
         "--worker-class=gthread",
         f"--threads={WEB_THREADS}",
+        # Requests wait in the socket's one fair queue. Connections kept open would pile up at one process.
+        f"--worker-connections={3 * WEB_THREADS}",
+        "--keep-alive=0",
         f"--graceful-timeout={GRACE_SECONDS - 1}",
         "--timeout=120",
         "--log-level=warning",

@@ -38,17 +38,21 @@ def requests_of(number, size, at):
 
 async def client(port, path, requests, until):
     """Plain sockets, because the clients share the machine with the server."""
-    reader, writer = await asyncio.open_connection(HOST, port)
-    answers = []
+    answers, writer = [], None
     for request in cycle(requests):
         if (started := perf_counter()) > until:
             break
+        if writer is None:
+            reader, writer = await asyncio.open_connection(HOST, port)
         writer.write(f"POST {path} {request}".encode())
         head = await reader.readuntil(b"\r\n\r\n")
         body = await reader.readexactly(int(re.search(rb"Content-Length: (\d+)", head)[1]))
         assert head.startswith(b"HTTP/1.1 201"), head + body
         answers.append((perf_counter() - started, json.loads(body)["id"]))
-    writer.close()
+        if b"Connection: close" in head:
+            writer = writer.close()
+    if writer:
+        writer.close()
     return answers
 
 
