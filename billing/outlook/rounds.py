@@ -10,6 +10,7 @@ from billing.statements.models import Run
 from billing.statements.runs import latest_night
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements
+from transport.batches import collector_paused
 from transport.gas_day import CENTRAL
 from transport.nominations.queries import timetables
 from transport.suggestions.gathering import BATCH
@@ -29,6 +30,7 @@ def round_due(at: datetime) -> str | None:
 
 
 @transaction.atomic
+@collector_paused()
 def advance_round(at: datetime) -> bool:
     """Does one batch of the round that is due. False when there is none left, or another worker has it."""
     key = round_due(at)

@@ -13,6 +13,7 @@ from billing.statements.models import Batch, Draft, Owed, Run
 from billing.statements.owed import in_service, open_months, spread_changes
 from transport.actors import Actor, Role
 from transport.agreements.models import Terms
+from transport.batches import collector_paused
 from transport.chunks import batched
 from transport.gas_day import CENTRAL, DAY, Span, months_in
 from transport.notices.operations import Message, notify
@@ -118,6 +119,7 @@ def batches_to_queue(at: datetime) -> list[int]:
 
 
 @transaction.atomic
+@collector_paused()  # until the bills have been let go, so that it never walks them
 def settle_batch(batch_id: int, at: datetime, *, wait: bool = False) -> None:
     """Does nothing if the batch is done, or if another worker has it. With `wait`, waits for that worker."""
     batch = Batch.objects.filter(pk=batch_id, done_at=None).select_for_update(skip_locked=not wait).first()
