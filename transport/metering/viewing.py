@@ -10,11 +10,12 @@ from django.db.models import QuerySet
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements, visible_spans
 from transport.agreements.models import Agreement, Meter, Terms
+from transport.chunks import batched
 from transport.gas_day import DAY, Span, month_of
 from transport.metering.measuring import measure_days
 from transport.metering.models import DayRead, DialRead, Estimate, Exchange, HeatingValue, IntervalRead, Read
 from transport.metering.periods import PeriodUse, measure_periods
-from transport.metering.queries import BATCH, days_by_agreement, services_in, sites_serving, use_by_hour
+from transport.metering.queries import days_by_agreement, services_in, sites_serving, use_by_hour
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Site, sites_of
 from transport.refusals import NotFound
@@ -22,6 +23,7 @@ from transport.tables import IN_FORCE
 from transport.tariffs.queries import tariff_book
 
 MOST_DAYS_AT_ONCE = 366
+EXPORTED_AT_ONCE = 500  # meters
 
 
 class SeenDay(NamedTuple):
@@ -128,11 +130,10 @@ def counted_days(actor: Actor, span: Span) -> Iterator[tuple[str, SeenDay]]:
     meters = Meter.objects.order_by("number")
     if not actor.is_staff:
         meters = meters.filter(pk__in=Terms.objects.filter(IN_FORCE, agreement__in=numbers).values("meter"))
-    ids = list(meters.values_list("pk", flat=True))
-    for index in range(0, len(ids), BATCH):
-        sites = sites_of(ids[index : index + BATCH])
+    for ids in batched(list(meters.values_list("pk", flat=True)), EXPORTED_AT_ONCE):
+        sites = sites_of(ids)
         measured = measure_days(sites, span)
-        for pk in ids[index : index + BATCH]:
+        for pk in ids:
             for day, it in sorted(measured[pk].items()):
                 agreement = sites[pk].on(day).agreement_id or 0
                 if it.dk is not None and (

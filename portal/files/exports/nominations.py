@@ -8,7 +8,7 @@ from transport.agreements.access import visible_agreements, visible_spans
 from transport.gas_day import month_span
 from transport.nominations.queries import scheduled_by_day
 
-BATCH = 2000
+BATCH = 500
 
 
 def _rows(actor: Actor, at: datetime, month: date) -> Iterator[tuple[str, date, Decimal, Decimal]]:
