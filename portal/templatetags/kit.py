@@ -28,7 +28,7 @@ def show(context: Context, value: Any) -> SafeString:
         return mark_safe(" ".join(show(context, item) for item in value))  # each item is escaped below
     if isinstance(value, Link) and not value.open_to(context["frame"].actor):
         return conditional_escape("" if value.is_action else value.label)
-    if type(value) is Link:  # a list has one in each row, and a template would cost ten times this
+    if type(value) is Link:  # a list has one in each row, and a template for it would be slow
         return format_html('<a href="{}">{}</a>', value.url, value.label)
     if isinstance(value, Block):
         assert context.template
