@@ -12,9 +12,8 @@ from transport.gas_day import GasClock, Span
 from transport.metering.queries import DayUse, use_by_day
 from transport.nominations.deadlines import Deadline
 from transport.nominations.history import cut_reasons
-from transport.nominations.points import Service, services, visible_terms
+from transport.nominations.points import Service, services_of
 from transport.nominations.queries import NO_SCHEDULE, DaySchedule, scheduled_by_day, timetables
-from transport.tables import among
 
 
 class GasDay(NamedTuple):
@@ -45,17 +44,16 @@ def gas_days(
     actor: Actor, at: datetime, agreement_ids: list[int], span: Span, *, use: bool = True
 ) -> list[GasDay]:
     """The days of transportation service that the actor may see, by agreement and day."""
-    tables = timetables(at)
-    serving = services(
-        tables.book, visible_terms(actor, span).filter(among("agreement", agreement_ids)), span
-    )
+    tables, seen = timetables(at), visible_spans(actor, agreement_ids)
+    serving = services_of(tables.book, seen, span)
     ids = list({service.agreement_id for service in serving})
-    seen, schedules, reasons = visible_spans(actor, ids), scheduled_by_day(ids, span), cut_reasons(ids, span)
+    schedules, reasons = scheduled_by_day(ids, span), cut_reasons(ids, span)
     limits = limits_by_day(ids, span, judged=False)
     used = use_by_day(ids, span, flags=False) if use else {}
     found, holidays = [], {day: tables.calendar.holiday(day) for day in span}
     for service in serving:
         pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)
+        schedule, limit, read = schedules[pk], limits.get(pk, {}), used.get(pk, {})
         found += [
             GasDay(
                 service,
@@ -63,10 +61,10 @@ def gas_days(
                 table.clock,
                 table.open_cycle(day),
                 holidays[day],
-                schedules[pk].get(day, NO_SCHEDULE),
+                schedule.get(day, NO_SCHEDULE),
                 reasons.get((pk, day), ""),
-                limits.get(pk, {}).get(day),
-                used.get(pk, {}).get(day),
+                limit.get(day),
+                read.get(day),
             )
             for served in seen[pk]
             for day in service.span.overlap(served) or ()

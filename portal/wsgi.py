@@ -1,10 +1,18 @@
 import gc
 import os
+from pathlib import Path
 
 from django.core.wsgi import get_wsgi_application
+from django.template import engines
 from django.urls import get_resolver
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 application = get_wsgi_application()
-get_resolver().reverse_dict  # noqa: B018  (imports every page now, and not in the first request)
+
+# Every page is imported and compiled now, once for all processes, and not in someone's first request.
+get_resolver().reverse_dict  # noqa: B018
+for folder in map(Path, engines["django"].dirs):
+    for path in folder.rglob("*.html"):
+        engines["django"].get_template(path.relative_to(folder).as_posix())
+
 gc.freeze()  # or a request now and then would wait while the collector walked all that was imported

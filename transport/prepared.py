@@ -1,18 +1,24 @@
 """Quick ways to run the statements that every nomination, page or batch makes.
 
 A `Prepared` one is built once by Django and planned once by PostgreSQL. Just before a deadline, building and
-planning it anew would cost more than all the rest of a request.
+planning it anew would cost more than all the rest of a request. One that is `built_once` is planned at each
+call, because it serves one agreement and a thousand alike.
 """
 
-from collections.abc import Sequence
-from functools import cache, cached_property
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property, wraps
+from inspect import signature
+from typing import Any, ParamSpec, TypeVar
 
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 from django.db.models import Expression, QuerySet
 
+from transport.gas_day import Span
+from transport.tables import as_array
+
 Row = TypeVar("Row", bound=models.Model)
+Asked = ParamSpec("Asked")
 
 
 class Slot(Expression):
@@ -37,8 +43,38 @@ class Prepared:
         return self._rows.query.get_compiler(connection=connection).as_sql()
 
     def __call__(self, **values: Any) -> list[tuple[Any, ...]]:
+        return _fetch(*self.filled(values))
+
+    def filled(self, values: dict[str, Any]) -> tuple[str, list[Any]]:
         sql, params = self._compiled
-        return _fetch(sql, [values[param.name] if isinstance(param, Slot) else param for param in params])
+        return sql, [values[param.name] if isinstance(param, Slot) else param for param in params]
+
+
+def built_once(build: Callable[Asked, QuerySet[Any, Any]]) -> Callable[Asked, list[tuple[Any, ...]]]:
+    """Makes a function that describes a `values_list` query return its rows, as psycopg reads them.
+
+    `build` runs once, with slots for its arguments, so it must not branch on them or work on them.
+    `span` is a `Span`, `ids` are for `among`, and any other argument is one value.
+    """
+    names = list(signature(build).parameters)
+    slots: dict[str, Any] = {name: Slot(name, models.Field()) for name in (*names, "first", "last")}
+    slots["span"] = Span(slots["first"], slots["last"])
+    query = cache(lambda: Prepared(build(*(slots[name] for name in names))))  # type: ignore[call-arg]
+
+    @wraps(build)
+    def rows(*args: Asked.args, **kwargs: Asked.kwargs) -> list[tuple[Any, ...]]:
+        values: dict[str, Any] = dict(zip(names, args, strict=False)) | kwargs
+        if "span" in values:
+            values |= {"first": values["span"].first, "last": values["span"].last}
+        if "ids" in values:
+            if not values["ids"]:
+                return []
+            values["ids"] = as_array(values["ids"])
+        with connection.cursor() as cursor:
+            cursor.execute(*query().filled(values))
+            return cursor.fetchall()
+
+    return rows
 
 
 def all_rows(rows: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:

@@ -48,9 +48,13 @@ def no_overlap(name: str, key: str, first: str, last: str, condition: Q = IN_FOR
 
 def among(field: str, ids: Iterable[int] | Expression) -> Func:
     """`field__in=ids` as one parameter. Preparing a long list item by item costs more than the query."""
-    array = ids if isinstance(ids, Expression) else Value("{" + ",".join(map(str, ids)) + "}")
+    array = ids if isinstance(ids, Expression) else Value(as_array(ids))
     template = "%(expressions)s::bigint[])"
     return Func(F(field), array, arg_joiner=" = ANY(", template=template, output_field=models.BooleanField())
+
+
+def as_array(ids: Iterable[int]) -> str:
+    return "{" + ",".join(map(str, ids)) + "}"
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

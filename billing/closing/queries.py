@@ -41,6 +41,7 @@ BLOCKED = Q(total=None)
 LARGE = Q(large=True)  # of `drafts_with_changes`
 READY = UNISSUED & ~BLOCKED
 TO_CORRECT = OUT_OF_DATE & ~BLOCKED
+_UNSHOWN = ("explanation", "causes", "fingerprint", "days_fingerprint", "issued_fingerprint")
 
 
 def month_to_close(at: datetime) -> date:
@@ -53,9 +54,9 @@ def drafts_with_changes(actor: Actor, month: date) -> QuerySet[Draft]:
     earlier = FilteredRelation(
         "agreement__drafts", condition=Q(agreement__drafts__month=add_months(month, -1))
     )
-    drafts = visible_drafts(actor).filter(month=month).defer("explanation", "causes")
+    drafts = visible_drafts(actor).filter(month=month).defer(*_UNSHOWN)
     large = Q(size__gte=option(LARGE_CHANGE_DOLLARS)) & Q(
-        size__gte=Abs("before") * option(LARGE_CHANGE_PERCENT) / 100
+        size__gte=Abs("before") * (Decimal(option(LARGE_CHANGE_PERCENT)) / 100)
     )
     return (
         drafts.alias(earlier=earlier)
@@ -78,7 +79,7 @@ class Standing:
     out_of_date: int
     to_correct: int  # out of date, and not blocked
     correction_dollars: Decimal
-    large: int
+    large_ones: int
     undrafted: int  # in service, and never settled
 
 
@@ -86,17 +87,17 @@ def month_standing(actor: Actor, month: date) -> Standing:
     drafts = Draft.objects.filter(month=month)
     served = Agreement.objects.filter(overlapping(month_span(month)))
     return Standing(
-        **drafts.aggregate(
-            ready=Count("pk", filter=READY),
+        **drafts_with_changes(actor, month).aggregate(
+            ready=Count("month", filter=READY),
             ready_dollars=Sum("total", filter=READY, default=0),
-            blocked=Count("pk", filter=BLOCKED),
+            blocked=Count("month", filter=BLOCKED),
             issued=Count("issued_total"),
             issued_dollars=Sum("issued_total", default=0),
             out_of_date=Count("out_of_date_at"),
-            to_correct=Count("pk", filter=TO_CORRECT),
+            to_correct=Count("month", filter=TO_CORRECT),
             correction_dollars=Sum(F("total") - F("issued_total"), filter=TO_CORRECT, default=0),
+            large_ones=Count("month", filter=READY & LARGE),
         ),
-        large=drafts_with_changes(actor, month).filter(READY, LARGE).count(),
         undrafted=served.exclude(pk__in=drafts.values("agreement")).count(),
     )
 

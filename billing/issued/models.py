@@ -96,6 +96,10 @@ class StatementLine(ExplainedLine):
     effect = models.TextField(choices=Effect.choices)
 
     class Meta:
+        # A month's lines are added up from this, without their long wording.
+        indexes = [
+            models.Index(fields=["statement"], include=["charge", "effect", "amount"], name="line_amounts")
+        ]
         triggers = [
             append_only(),
             # Every position up to the count is taken once the statement commits, so none can be added.

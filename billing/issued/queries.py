@@ -1,8 +1,9 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
 from billing.issued.models import Effect, Statement, StatementLine, reference_of
@@ -58,6 +59,30 @@ def with_balancing_costs(statements: QuerySet[Statement]) -> QuerySet[Statement]
         return Coalesce(Subquery(sums.values("sum")), ZERO)
 
     return statements.annotate(cash_out=part(CASH_OUT), passed_on=part(PASSED_ON))
+
+
+def month_totals(actor: Actor, month: date) -> dict[str, Any]:
+    """Counts of the month's documents, what they `billed`, and the same two parts of that."""
+    totals = (
+        visible_statements(actor)
+        .filter(month=month)
+        .aggregate(
+            customers=Count("agreement__customer", distinct=True),
+            agreements=Count("agreement", distinct=True),
+            corrections=Count("number", filter=Q(revision__gt=0)),
+            billed=Sum("amount", default=ZERO),
+            first=Min("number", default=0),
+            last=Max("number", default=0),
+        )
+    )
+    # The range says nothing new, but lets PostgreSQL read the lines in one sweep.
+    lines = billed_lines(actor, month).filter(
+        statement__number__range=(totals["first"], totals["last"]), charge__in=(*CASH_OUT, *PASSED_ON)
+    )
+    return totals | lines.aggregate(
+        cash_out=Sum("amount", filter=Q(charge__in=CASH_OUT), default=ZERO),
+        passed_on=Sum("amount", filter=Q(charge__in=PASSED_ON), default=ZERO),
+    )
 
 
 def billed_lines(actor: Actor, month: date) -> QuerySet[StatementLine]:

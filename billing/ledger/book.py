@@ -12,7 +12,7 @@ from django.db.models import Q, Sum
 from billing.charges.wording import dollars
 from billing.issued.options import DAYS_TO_PAY
 from billing.ledger.chart import BILLS, Account, Kind
-from billing.ledger.models import Application, Entry, EntryLine
+from billing.ledger.models import Application, Entry, EntryLine, KeptAgeing
 from billing.ledger.queries import open_items
 from billing.ledger.rules import Match, apply_oldest_first, business_date, written
 from transport.actors import Actor, Role
@@ -20,7 +20,7 @@ from transport.audit.operations import Event, audit
 from transport.notices.operations import Message, notify
 from transport.options.queries import option
 from transport.quantities import ZERO
-from transport.tables import copy_rows, lock
+from transport.tables import among, copy_rows, lock
 
 # A customer hears of these at once, since they would otherwise wait for its next statement.
 _ANNOUNCED = (Kind.CHARGE, Kind.RETURNED, Kind.DEPOSIT_REFUND)
@@ -93,7 +93,9 @@ def post(actor: Actor, at: datetime, wanted: Sequence[NewEntry]) -> list[Entry]:
         ),
     )
     _store(today, _cancellations([entry for entry in entries if entry.reverses_id]))
-    accounts = open_items({entry.customer_id for entry in entries})
+    customers = {entry.customer_id for entry in entries}
+    KeptAgeing.objects.filter(among("customer", customers)).delete()
+    accounts = open_items(customers)
     _store(today, [match for items in accounts.values() for match in apply_oldest_first(items)])
     audit(actor, at, (_event(entry) for entry in entries if entry.kind not in BILLS))
     notify(at, [_message(entry) for entry in entries if entry.kind in _ANNOUNCED])

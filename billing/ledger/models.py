@@ -105,6 +105,22 @@ class Application(models.Model):
         triggers = [append_only()]
 
 
+class KeptAgeing(models.Model):
+    """An account's `reports.Ageing` on one day. It is derived, and any posting to the account drops it."""
+
+    customer = models.OneToOneField(Organization, models.CASCADE, primary_key=True, related_name="+")
+    day = models.DateField()
+    balance = models.DecimalField(**DOLLARS)
+    deposit = models.DecimalField(**DOLLARS)
+    not_due = models.DecimalField(**DOLLARS)
+    late_1_30 = models.DecimalField(**DOLLARS)
+    late_31_60 = models.DecimalField(**DOLLARS)
+    late_61_90 = models.DecimalField(**DOLLARS)
+    late_over_90 = models.DecimalField(**DOLLARS)
+    past_due = models.DecimalField(**DOLLARS)
+    credit = models.DecimalField(**DOLLARS)
+
+
 class FeeChange(Fact):
     """The operator's own fee, or a shipped one's new amount, from a day on."""
 

@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import product
+from operator import attrgetter
 
 from django.db.models import Sum
 
@@ -17,15 +19,15 @@ from billing.issued.models import Effect, Statement, StatementLine
 from billing.statements.models import PRICED, Draft, DraftLine
 from transport.actors import Actor
 from transport.agreements.queries import terms_during
-from transport.balancing.queries import facts_by_day
-from transport.chunks import batched
+from transport.balancing.totals import flows
 from transport.gas_day import Span, month_span
+from transport.prepared import all_rows
 from transport.quantities import ZERO
 from transport.refusals import Forbidden
+from transport.tables import among
 from transport.tariffs.queries import tariff_book
 
-BATCH = 500
-FIGURES = ("received", "supplied", "firm", "used", "cashed_out")
+FIGURES = ("received", "supplied", "firm", "used", "cashed_out", "agreements", "incomplete", "differing")
 
 # Each charge's quantity, with its sign. Gas that the utility bought is positive.
 _BILLED = {
@@ -76,52 +78,54 @@ def prove_agreements(
         raise Forbidden
     span, book = month_span(month), tariff_book()
     points: dict[tuple[int, str, str], set[str]] = defaultdict(set)
-    terms = terms_during(span).order_by("agreement__number")
+    terms = terms_during(span).order_by()
     for pk, number, tariff, point in terms.values_list(
         "agreement", "agreement__number", "agreement__tariff", "receipt_point__name"
     ):
         points[pk, number, tariff].add(point or "No receipt point")
-    by_tariff = defaultdict(list)
+    tariffs = {code for code in {key[2] for key in points} if book.nearest(code, month).is_transportation}
+    ends = {tariff: min(span.last, book.clock(tariff).last_completed(at)) for tariff in tariffs}
+    by_last_day: dict[date, dict[int, Proof]] = defaultdict(dict)
     for (pk, number, tariff), names in points.items():
         name = " and ".join(sorted(names))
-        if receipt_point is None or name.lower() == receipt_point.lower():
-            by_tariff[tariff].append(Proof(name, number, pk))
-    proofs = []
-    for tariff, rows in by_tariff.items():
-        days = Span(span.first, min(span.last, book.clock(tariff).last_completed(at)))
-        if days.days and book.nearest(tariff, month).is_transportation:
-            for batch in batched(rows, BATCH):
-                proofs += _filled({row.agreement_id or 0: row for row in batch}, month, days)
+        if tariff in ends and (receipt_point is None or name.lower() == receipt_point.lower()):
+            by_last_day[ends[tariff]][pk] = Proof(name, number, pk)
+    proofs = [
+        proof
+        for last, rows in by_last_day.items()
+        if last >= span.first
+        for proof in _filled(rows, month, Span(span.first, last))
+    ]
     return sorted(proofs, key=lambda proof: (not proof.differing, not proof.incomplete, proof.agreement))
 
 
 def by_point(proofs: Iterable[Proof]) -> list[Proof]:
-    totals: dict[str, Proof] = {}
+    at_point = defaultdict(list)
     for proof in proofs:
-        total = totals.setdefault(proof.receipt_point, Proof(proof.receipt_point, agreements=0))
-        for name in (*FIGURES, "agreements", "incomplete", "differing"):
-            setattr(total, name, getattr(total, name) + getattr(proof, name))
-    return [totals[name] for name in sorted(totals)]
+        at_point[proof.receipt_point].append(proof)
+    totals = [Proof(name) for name in sorted(at_point)]
+    for total, figure in product(totals, FIGURES):
+        setattr(total, figure, sum(map(attrgetter(figure), at_point[total.receipt_point])))
+    return totals
 
 
 def _filled(proofs: dict[int, Proof], month: date, days: Span) -> list[Proof]:
-    issued = set(
-        Statement.objects.filter(month=month, agreement__in=proofs).values_list("agreement", flat=True)
-    )
-    drafts = Draft.objects.filter(month=month, agreement__in=proofs.keys() - issued, status__in=PRICED)
+    statements = Statement.objects.filter(among("agreement", proofs), month=month)
+    issued = set(statements.values_list("agreement", flat=True))
+    drafts = Draft.objects.filter(among("agreement", proofs.keys() - issued), month=month, status__in=PRICED)
     priced = issued | set(drafts.values_list("agreement", flat=True))
-    issued_lines = StatementLine.objects.filter(statement__month=month, statement__agreement__in=issued)
+    issued_lines = StatementLine.objects.filter(statement__in=statements).exclude(effect=Effect.KEPT)
     for lines in (
-        issued_lines.exclude(effect=Effect.KEPT).values_list("statement__agreement", "charge"),
+        issued_lines.values_list("statement__agreement", "charge"),
         DraftLine.objects.filter(draft__in=drafts).values_list("draft__agreement", "charge"),
     ):
-        for pk, charge, dk in lines.filter(charge__in=_BILLED).annotate(Sum("dk")):
+        for pk, charge, dk in all_rows(lines.filter(charge__in=_BILLED).annotate(Sum("dk"))):
             name, sign = _BILLED[charge]
             setattr(proofs[pk], name, getattr(proofs[pk], name) + sign * dk)
-    served = facts_by_day(proofs, days)
-    for pk, facts in served.items():
-        proof, reads = proofs[pk], [day.used for day in facts if day.used is not None]
-        proof.received, proof.used = sum((day.received for day in facts), ZERO), sum(reads, ZERO)
-        proof.incomplete = int(pk not in priced or len(reads) < len(facts))
+    served = flows(proofs, days)
+    for pk, flow in served.items():
+        proof = proofs[pk]
+        proof.received, proof.used = flow.received, flow.used
+        proof.incomplete = int(pk not in priced or flow.unread_days > 0)
         proof.differing = int(not proof.incomplete and proof.difference != 0)
     return [proofs[pk] for pk in served]

@@ -1,25 +1,27 @@
 """Ageing and the journal's totals."""
 
-from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db import transaction
 from django.db.models import Case, Q, Sum, When
 
+from billing.ledger.book import lock_ledger
 from billing.ledger.chart import Account
-from billing.ledger.models import Application, Entry
+from billing.ledger.models import Application, Entry, KeptAgeing
+from billing.ledger.rules import business_date
 from billing.ledger.viewing import journal_lines, visible_customers
 from transport.actors import Actor
+from transport.prepared import all_rows
 from transport.quantities import ZERO
+from transport.tables import among, copy_rows
 
 _MOST_DAYS_LATE = (0, 30, 60, 90)
 
 
-@dataclass(frozen=True, slots=True)
-class Ageing:
+class Ageing(NamedTuple):
     """One account. The five ages, less `credit`, add up to `balance`."""
 
     customer_id: int
@@ -31,14 +33,11 @@ class Ageing:
     late_31_60: Decimal
     late_61_90: Decimal
     late_over_90: Decimal
+    past_due: Decimal
+    credit: Decimal
 
-    @property
-    def past_due(self) -> Decimal:
-        return self.late_1_30 + self.late_31_60 + self.late_61_90 + self.late_over_90
 
-    @property
-    def credit(self) -> Decimal:
-        return self.not_due + self.past_due - self.balance
+FIGURES = Ageing._fields[2:]
 
 
 def _age(due_on: str, day: date) -> Case:
@@ -53,15 +52,36 @@ def _age(due_on: str, day: date) -> Case:
 
 def ageing(actor: Actor, day: date, customer_ids: Collection[int] | None = None) -> list[Ageing]:
     """Every account that the actor may see, as the books stood at the end of `day`."""
-    customers = visible_customers(actor)
+    customers, kept = visible_customers(actor), KeptAgeing.objects.filter(day=day)
     if customer_ids is not None:
-        customers = customers.filter(pk__in=customer_ids)
+        customers = customers.filter(among("pk", customer_ids))
     names = dict(customers.values_list("pk", "name"))
-    entries = Entry.objects.filter(posted_on__lte=day)
-    applied = Application.objects.filter(posted_on__lte=day)
-    if customer_ids is not None or not actor.is_staff:
-        entries, applied = entries.filter(customer__in=names), applied.filter(charge__customer__in=names)
-    ages: dict[int, list[Decimal]] = defaultdict(lambda: [ZERO] * (len(_MOST_DAYS_LATE) + 1))
+    figures = {
+        row[0]: row[1:] for row in all_rows(kept.filter(among("pk", names)).values_list("pk", *FIGURES))
+    }
+    if lacking := names.keys() - figures.keys():
+        figures |= _added_up(lacking, day)
+    return [Ageing(pk, name, *figures[pk]) for pk, name in names.items()]
+
+
+@transaction.atomic
+def keep_ageing(at: datetime) -> None:
+    """Stores today's for each account that lacks it, since adding up the whole ledger is slow."""
+    day = business_date(at)
+    kept = KeptAgeing.objects.filter(day=day).values("pk")
+    lacking = visible_customers(Actor.system()).exclude(pk__in=kept).values_list("pk", flat=True)
+    if not lacking.exists():
+        return
+    lock_ledger()
+    rows = [(pk, day, *figures) for pk, figures in _added_up(list(lacking), day).items()]
+    KeptAgeing.objects.exclude(day=day).delete()
+    copy_rows(KeptAgeing, ["customer_id", "day", *FIGURES], rows)
+
+
+def _added_up(customer_ids: Collection[int], day: date) -> dict[int, tuple[Decimal, ...]]:
+    entries = Entry.objects.filter(among("customer", customer_ids), posted_on__lte=day)
+    applied = Application.objects.filter(among("charge__customer", customer_ids), posted_on__lte=day)
+    ages = {pk: [ZERO] * (len(_MOST_DAYS_LATE) + 1) for pk in customer_ids}
     charged = entries.filter(amount__gt=0).annotate(age=_age("due_on", day)).values_list("customer", "age")
     for customer, age, total in charged.annotate(Sum("amount")):
         ages[customer][age] += total
@@ -69,7 +89,11 @@ def ageing(actor: Actor, day: date, customer_ids: Collection[int] | None = None)
     for customer, age, total in paid.annotate(Sum("amount")):
         ages[customer][age] -= total
     sums = {pk: both for pk, *both in entries.values_list("customer").annotate(Sum("amount"), Sum("deposit"))}
-    return [Ageing(pk, name, *sums.get(pk, (ZERO, ZERO)), *ages[pk]) for pk, name in names.items()]
+    return {
+        pk: (balance, deposit, *own, sum(own[1:], ZERO), sum(own, ZERO) - balance)
+        for pk, own in ages.items()
+        for balance, deposit in [sums.get(pk, (ZERO, ZERO))]
+    }
 
 
 class AccountTotal(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from billing.charges.engine import price_month
@@ -15,8 +16,9 @@ from billing.rate_cases.rules import as_if_always, offered, past_months, plain_m
 from billing.statements.gathering import gather_inputs
 from transport.actors import Actor, Role
 from transport.agreements.access import get_agreement
+from transport.balancing.queries import facts_by_day
 from transport.balancing.rules import DayBalance
-from transport.gas_day import DAYS_A_YEAR
+from transport.gas_day import DAYS_A_YEAR, Span, month_of, month_span
 from transport.quantities import ZERO, round_cents, round_dk
 from transport.refusals import NotFound
 from transport.tariffs.queries import tariff_book
@@ -74,11 +76,14 @@ def compare_tariffs(
     book = tariff_book()
     today = book.clock(agreement.tariff_id).day_of(at)
     series, months, left_out = series_rules(book), [], []
-    for month in past_months(today):
-        if inputs := gather_inputs([agreement.pk], month, at, with_shares=False).get(agreement.pk):
+    pk, past = agreement.pk, past_months(today)
+    facts = facts_by_day([pk], Span(min(past), month_span(max(past)).last)).get(pk, [])
+    for month, days_in in groupby(facts, lambda it: month_of(it.day)):
+        own, quotes = {pk: list(days_in)}, quotes_of_month(series, month)
+        if inputs := gather_inputs([pk], month, at, with_shares=False, days=own, quotes=quotes).get(pk):
             balances = price_month(inputs).days
             if len(balances) == len(inputs.days):
-                months.append(_Month(inputs, balances, quotes_of_month(series, month)))
+                months.append(_Month(inputs, balances, quotes))
             else:
                 left_out.append(month)
     if not months:

@@ -1,12 +1,13 @@
 """Reads everything that a month is priced from, for a batch of agreements in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from typing import Any, TypeVar
 
-from django.db.models import Min
+from django.db.models import Min, QuerySet
 
 from billing.adjustments.models import ChargeWaiver
 from billing.adjustments.queries import charges_during, shares_of, taxes_during
@@ -22,23 +23,25 @@ from billing.charges.inputs import (
 )
 from billing.charges.sharing import PipelineShare
 from billing.prices.queries import quotes_of_month
-from billing.prices.rules import Quote, series_rules
+from billing.prices.rules import Quote, Quotes, series_rules
 from billing.statements.options import BALANCING_TOLERANCE
 from transport.agreements.models import Agreement, NegotiatedRate
 from transport.agreements.queries import overlapping, terms_during
 from transport.balancing.queries import facts_by_day
 from transport.balancing.rules import DayFacts, excess_by_order
 from transport.curtailments.models import Restriction
-from transport.curtailments.queries import restrictions_during
+from transport.curtailments.queries import restricted_among, restrictions_during
 from transport.gas_day import DAY, Span, month_span
 from transport.metering.queries import period_use_by_month
 from transport.options.queries import option
+from transport.prepared import built_once
 from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
 from transport.tariffs.schema import TariffVersion
 from transport.weather.queries import weather_of_month
 
 Days = Mapping[int, Sequence[DayFacts]]
+Run = TypeVar("Run")
 
 
 def gather_inputs(
@@ -48,16 +51,16 @@ def gather_inputs(
     *,
     with_shares: bool = True,
     days: Days | None = None,
+    quotes: Quotes | None = None,
 ) -> dict[int, MonthInputs]:
     """Each agreement's gas days of `month` that had ended by `at`. One with none is left out.
 
     It holds all of the batch's days in memory, so pass a thousand agreements or so at a time.
     Shares of pipeline charges need the days of everyone at the receipt point. `days` stand in for the
-    stored ones, as in a projection.
+    stored ones, as in a projection. `quotes` are the month's, where the caller has read them.
     """
     span, book = month_span(month), tariff_book()
-    served = Agreement.objects.filter(overlapping(span), among("pk", agreement_ids)).order_by("pk")
-    named = {pk: (number, code) for pk, number, code in served.values_list("pk", "number", "tariff")}
+    named = {pk: (number, code) for pk, number, code in _served(agreement_ids, span)}
     ended = {code: book.clock(code).last_completed(at) for code in {code for _, code in named.values()}}
     if not named or max(ended.values()) < span.first:
         return {}
@@ -65,18 +68,20 @@ def gather_inputs(
         days = facts_by_day(named, Span(span.first, min(span.last, max(ended.values()))))
     sales = {code for code in ended if not book.nearest(code, month).is_transportation}
     periods = _periods([pk for pk, (_, code) in named.items() if code in sales], month)
-    terms, negotiated, waivers = _terms(named, span), _negotiated(named, span), _waivers(named, month)
+    terms, waivers = _runs(_terms(named, span), span, ServiceTerms), _waivers(named, month)
+    negotiated = _runs(_negotiated(named, span), span, Negotiated)
     communities = {row.community for rows in terms.values() for row in rows if row.community}
-    weather, taxes = _weather(communities, month), taxes_during(span)
+    weather, taxes = (_weather(communities, month), taxes_during(span)) if communities else ({}, {})
     shares, earlier = _shares(days, span) if with_shares else {}, _earlier_excess(days, span)
-    quotes, tolerance = quotes_of_month(series_rules(book), month), option(BALANCING_TOLERANCE)
+    prices = quotes_of_month(series_rules(book), month) if quotes is None else quotes
+    tolerance = option(BALANCING_TOLERANCE)
 
     @cache
     def priced_by(
         code: str, covered: Span, firm_tariffs: frozenset[str | None]
     ) -> tuple[tuple[TariffVersion, ...], dict[str, tuple[Quote, ...]]]:
         versions = versions_needed(book, code, covered, firm_tariffs)
-        return versions, quotes_needed(versions, quotes)
+        return versions, quotes_needed(versions, prices)
 
     found = {}
     for pk, (number, code) in named.items():
@@ -119,35 +124,43 @@ def _billable_through(days: Sequence[DayFacts], periods: Sequence[PeriodUse], ot
     return periods[-1].last if periods else date.min
 
 
-def _terms(agreement_ids: Collection[int], span: Span) -> dict[int, list[ServiceTerms]]:
-    rows = terms_during(span).filter(among("agreement", agreement_ids))
-    found = defaultdict(list)
-    for pk, start, end, *rest in rows.values_list(
+@built_once
+def _served(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    served = Agreement.objects.filter(overlapping(span), among("pk", ids))
+    return served.order_by("pk").values_list("pk", "number", "tariff")
+
+
+@built_once
+def _terms(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    return terms_during(span).filter(among("agreement", ids)).values_list(
         "agreement", "start", "end", "firm_tariff", "meter__cfh", "transmission_level",
         "also_interruptible_sales", "employee", "community",
-    ):  # fmt: skip
-        found[pk].append(
-            ServiceTerms._make((max(start, span.first), min(end or span.last, span.last), *rest))
-        )
-    return found
+    )  # fmt: skip
 
 
-def _negotiated(agreement_ids: Collection[int], span: Span) -> dict[int, list[Negotiated]]:
-    rows = NegotiatedRate.objects.filter(IN_FORCE, overlapping(span), among("agreement", agreement_ids))
+@built_once
+def _negotiated(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    rates = NegotiatedRate.objects.filter(IN_FORCE, overlapping(span), among("agreement", ids))
+    return rates.order_by("start").values_list("agreement", "start", "end", "rate_per_dk")
+
+
+def _runs(rows: Iterable[tuple[Any, ...]], span: Span, kind: Callable[..., Run]) -> dict[int, list[Run]]:
+    """By agreement, each cut to the span."""
     found = defaultdict(list)
-    for pk, start, end, rate in rows.order_by("start").values_list(
-        "agreement", "start", "end", "rate_per_dk"
-    ):
-        found[pk].append(Negotiated(max(start, span.first), min(end or span.last, span.last), rate))
+    for pk, start, end, *rest in rows:
+        found[pk].append(kind(max(start, span.first), min(end or span.last, span.last), *rest))
     return found
+
+
+@built_once
+def _waived(ids: Collection[int], month: date) -> QuerySet[Any, Any]:
+    waivers = ChargeWaiver.objects.filter(IN_FORCE, among("agreement", ids), month=month)
+    return waivers.order_by("pk").values_list("agreement", "charge", "reason", "amount")
 
 
 def _waivers(agreement_ids: Collection[int], month: date) -> dict[int, list[Waiver]]:
-    rows = ChargeWaiver.objects.filter(IN_FORCE, among("agreement", agreement_ids), month=month).order_by(
-        "pk"
-    )
     found = defaultdict(list)
-    for pk, charge, reason, amount in rows.values_list("agreement", "charge", "reason", "amount"):
+    for pk, charge, reason, amount in _waived(agreement_ids, month):
         found[pk].append(Waiver(charge, reason, amount))
     return found
 
@@ -179,9 +192,11 @@ def _shares(days: Days, span: Span) -> dict[int, list[PipelineShare]]:
 
 def _earlier_excess(days: Days, span: Span) -> dict[int, dict[str, Decimal]]:
     """For orders that began in an earlier month: by how much each was exceeded before this one."""
-    current = restrictions_during(span).filter(among("agreement", days))
+    if not (restricted := restricted_among(days, span)):
+        return {}
+    current = restrictions_during(span).filter(among("agreement", restricted))
     begun = Restriction.objects.filter(
-        IN_FORCE, among("agreement", days), order__in=current.values("order"), first_day__lt=span.first
+        IN_FORCE, among("agreement", restricted), order__in=current.values("order"), first_day__lt=span.first
     )
     firsts = dict(begun.values_list("agreement").annotate(Min("first_day")))
     if not firsts:

@@ -43,7 +43,13 @@ class Draft(models.Model):
     out_of_date_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["month", "agreement"], name="one_draft_a_month")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["month", "agreement"],
+                include=["total", "issued_total", "out_of_date_at"],  # all that the close adds up
+                name="one_draft_a_month",
+            )
+        ]
         indexes = [
             models.Index(fields=["month"], condition=Q(status="failed"), name="failed_drafts"),
             models.Index(fields=["month"], condition=Q(issued_total=None), name="unissued_drafts"),

@@ -6,12 +6,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from portal.gas_days import GasDay, gas_days
 from transport.actors import Actor
-from transport.agreements.access import visible_agreements, visible_spans
-from transport.agreements.models import Agreement, Terms
+from transport.agreements.access import visible_agreements, visible_days
+from transport.agreements.models import ReceiptPoint, Terms
 from transport.agreements.queries import terms_during
 from transport.balancing.queries import MonthToDate, month_to_date
 from transport.gas_day import CENTRAL, DAY, LATEST_DAY, Span, month_of
@@ -50,8 +50,8 @@ class Choice:
 class _Points(NamedTuple):
     span: Span
     terms: QuerySet[Terms]  # of every point, chosen or not
-    chosen: QuerySet[Agreement]
-    ids: list[int]  # of one page
+    total: int  # of those chosen
+    numbers: dict[int, str]  # of one page, by id
 
 
 def _points(actor: Actor, at: datetime, tables: Timetables, choice: Choice) -> _Points:
@@ -69,19 +69,32 @@ def _points(actor: Actor, at: datetime, tables: Timetables, choice: Choice) -> _
     if choice.gaps:
         gaps = missing_nominations(actor, at, overdue=True)
         chosen = chosen.filter(pk__in={gap.service.agreement_id for gap in gaps})
-    ids = list(chosen.values_list("pk", flat=True)[choice.offset : choice.offset + choice.limit])
-    return _Points(span, terms, chosen, ids)
+    rows = list(chosen.values_list("pk", "number")[choice.offset : choice.offset + choice.limit + 1])
+    on_one_page = not choice.offset and len(rows) <= choice.limit
+    return _Points(span, terms, len(rows) if on_one_page else chosen.count(), dict(rows[: choice.limit]))
 
 
 def grid_suggestions(actor: Actor, at: datetime, choice: Choice) -> list[Advice]:
     """Apart from the grid, so that nobody waits for a forecast before typing."""
     points = _points(actor, at, timetables(at), choice)
-    return list(suggestions(actor, at, points.ids, points.span))
+    return list(suggestions(actor, at, points.numbers, points.span))
+
+
+def grid_standings(actor: Actor, at: datetime, choice: Choice) -> list[Json]:
+    """Each point's recent use and imbalance. Apart from the grid too, since they seldom change."""
+    numbers, today = _points(actor, at, timetables(at), choice).numbers, CENTRAL.day_of(at)
+    ids = list(numbers)
+    used, months = _recent_use(actor, ids, today), month_to_date(actor, ids, month_of(today))
+    return [
+        {"agreement": number, "recent_use": used.get(pk), "imbalance": _imbalance(months.get(pk))}
+        for pk, number in numbers.items()
+    ]
 
 
 def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
     tables, today = timetables(at), CENTRAL.day_of(at)
-    span, terms, chosen, ids = _points(actor, at, tables, choice)
+    span, terms, count, numbers = _points(actor, at, tables, choice)
+    ids = list(numbers)
     newest = newest_nomination_ids(ids)  # before the quantities, so that no change slips between the two
     days_of: dict[int, dict[date, GasDay]] = {}
     for one in gas_days(actor, at, ids, span, use=False):
@@ -89,12 +102,10 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
     kinds = {_kind(one) for days in days_of.values() for one in days.values()}
     used_tables = {kind: tables.of(*kind) for kind in kinds}
     due_through = {kind: it.days_expected(it.next_main_deadline()).last for kind, it in used_tables.items()}
-    earlier, used = _week_before(actor, ids, span.first), _recent_use(actor, ids, today)
-    months, days = month_to_date(actor, ids, month_of(today)), list(span)
-    mandated = Mandated(at, ids)
+    earlier, mandated, days = _week_before(actor, ids, span.first), Mandated(at, ids), list(span)
 
     def cell(day: GasDay) -> Json:
-        kind, gap = _kind(day), day.nominated_dk is None
+        kind, gap = _kind(day), day.schedule.nomination_id is None
         left = gap and mandated.will_fill(day.service.agreement_id, used_tables[kind], day.day)
         return _cell(day, due_through[kind], left)
 
@@ -105,23 +116,21 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
             "customer": service.customer.name,
             "tariff": service.tariff,
             "last_seen": newest[pk],
-            "recent_use": used.get(pk),
-            "imbalance": _imbalance(months.get(pk)),
             "week_before": earlier[pk],
             "days": [cell(own[day]) if day in own else None for day in days],
         }
         for pk, own in days_of.items()
         for service in [next(iter(own.values())).service]
     ]
-    places = terms.exclude(receipt_point=None).order_by("receipt_point__name").distinct()
+    places = ReceiptPoint.objects.filter(Exists(terms.filter(receipt_point=OuterRef("pk")))).order_by("name")
     return {
         "server_time": at.isoformat(),
         "today": today.isoformat(),
         "user": actor.user_id,
         "may_nominate": actor.may_change(*NOMINATORS),
         "on_behalf": actor.is_staff,
-        "count": chosen.count(),
-        "receipt_points": list(places.values_list("receipt_point__name", flat=True)),
+        "count": count,
+        "receipt_points": list(places.values_list("name", flat=True)),
         "deadlines": _deadlines((code, table) for (code, _), table in used_tables.items()),
         "days": [{"gas_day": day.isoformat(), "holiday": tables.calendar.holiday(day)} for day in days],
         "results": rows,
@@ -150,6 +159,7 @@ def _dk(value: Decimal | None) -> str | None:
 
 
 def _cell(day: GasDay, due_through: date, left_to_automatic: bool) -> Json:
+    gas, dk = day.schedule, _dk(day.nominated_dk)
     state = "closed" if day.due is None else "intraday" if day.due.cycle.intraday else "open"
     limit = day.limit and {
         "order": day.limit.order,
@@ -162,37 +172,35 @@ def _cell(day: GasDay, due_through: date, left_to_automatic: bool) -> Json:
         "due": state == "open" and day.day <= due_through and day.cut_reason != SUSPENDED,
         "receipt_point": day.service.point.name,
         "max_daily_dk": _dk(day.service.max_daily_dk),
-        "dk": _dk(day.nominated_dk),
-        "imbalance_dk": _dk(day.schedule.nominated_imbalance_dk),
-        "automatic": day.schedule.automatic,
+        "dk": dk,
+        "imbalance_dk": _dk(gas.nominated_imbalance_dk),
+        "automatic": gas.automatic,
         "left_to_automatic": left_to_automatic,
-        "confirmed_dk": _dk(day.confirmed_dk),
+        "confirmed_dk": dk if gas.confirmed == gas.nominated else _dk(day.confirmed_dk),
         "cut_reason": day.cut_reason,
         "curtailment": limit,
     }
 
 
 def _week_before(actor: Actor, ids: Sequence[int], first: date) -> dict[int, dict[str, str | None]]:
-    seen = visible_spans(actor, ids)
+    week = Span(first - WEEK, first - DAY)
+    seen, names = visible_days(actor, ids, week), {day: day.isoformat() for day in week}
     return {
-        pk: {
-            day.isoformat(): _dk(was.nominated - was.imbalance_dk)
-            for day, was in days.items()
-            if any(day in span for span in seen[pk])
-        }
-        for pk, days in nominated_by_day(ids, Span(first - WEEK, first - DAY)).items()
+        pk: {names[day]: _dk(was.nominated - was.imbalance_dk) for day in seen[pk] if (was := days.get(day))}
+        for pk, days in nominated_by_day(ids, week).items()
     }
 
 
 def _recent_use(actor: Actor, ids: Sequence[int], today: date) -> dict[int, Json]:
-    seen, found = visible_spans(actor, ids, use_history=True), {}
-    for pk, days in use_by_day(ids, Span(today - WEEK, today - DAY), flags=False).items():
-        if reads := {day: use.dk for day, use in days.items() if any(day in span for span in seen[pk])}:
+    week = Span(today - WEEK, today - DAY)
+    seen, found = visible_days(actor, ids, week, use_history=True), {}
+    for pk, used in use_by_day(ids, week, flags=False).items():
+        if days := [day for day in seen[pk] if day in used]:
             found[pk] = {
-                "average_dk": _dk(round_dk(sum(reads.values(), ZERO) / len(reads))),
-                "days": len(reads),
-                "last_day": max(reads).isoformat(),
-                "last_dk": _dk(round_dk(reads[max(reads)])),
+                "average_dk": _dk(round_dk(sum([used[day].dk for day in days], ZERO) / len(days))),
+                "days": len(days),
+                "last_day": days[-1].isoformat(),
+                "last_dk": _dk(used[days[-1]].dk),
             }
     return found
 

@@ -37,6 +37,7 @@ SETTINGS = (
     "max_wal_size=2GB",
     "random_page_cost=1.1",
     "jit=off",
+    "max_parallel_workers_per_gather=0",  # starting them costs a page more than they save it
     "log_checkpoints=off",
 )
 LOG_BYTES = 10_000_000

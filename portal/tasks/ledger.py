@@ -1,7 +1,7 @@
 from celery.schedules import crontab
 from django.utils import timezone
 
-from billing.ledger import assurances, deposits, fees
+from billing.ledger import assurances, deposits, fees, reports
 from portal.celery import app
 from transport.actors import Actor
 
@@ -17,7 +17,13 @@ def charge_meter_tests() -> None:
     fees.charge_meter_tests(Actor.system(), timezone.now())
 
 
+@app.task
+def keep_ageing() -> None:
+    reports.keep_ageing(timezone.now())
+
+
 SCHEDULE = {
+    "keep-ageing": {"task": keep_ageing.name, "schedule": 60},
     "review-deposits": {"task": review_deposits.name, "schedule": crontab(hour=4, minute=30)},
     "charge-meter-tests": {"task": charge_meter_tests.name, "schedule": crontab(minute=50)},
 }

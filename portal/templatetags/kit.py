@@ -9,7 +9,7 @@ from django.template import Context
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from portal.pages.kit.blocks import Block, Link
+from portal.pages.kit.blocks import Badge, Block, Button, Link
 from portal.pages.kit.fields import name_empty_choice
 from portal.pages.kit.tables import Column
 from portal.templatetags.figures import MISSING, readable
@@ -28,8 +28,13 @@ def show(context: Context, value: Any) -> SafeString:
         return mark_safe(" ".join(show(context, item) for item in value))  # each item is escaped below
     if isinstance(value, Link) and not value.open_to(context["frame"].actor):
         return conditional_escape("" if value.is_action else value.label)
-    if type(value) is Link:  # a list has one in each row, and a template for it would be slow
+    # A list has these in each row, and templates for them would be slow.
+    if type(value) is Link:
         return format_html('<a href="{}">{}</a>', value.url, value.label)
+    if isinstance(value, Badge):
+        return format_html('<span class="badge {}">{}</span>', value.tone, value.label)
+    if isinstance(value, Button) and not value.posts:
+        return format_html('<a class="{}" href="{}">{}</a>', value.css, value.url, value.label)
     if isinstance(value, Block):
         assert context.template
         with context.push(value.context(), part=value):

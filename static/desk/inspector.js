@@ -24,7 +24,7 @@ function ofTheDay({ cell, day }) {
 
 /** A phone has no room for these columns. */
 function ofThePoint({ agreement, cell }) {
-  const { recent_use: use, imbalance } = sheet.rows.get(agreement);
+  const { recent_use: use, imbalance } = sheet.standings.get(agreement) ?? {};
   return [
     cell.max_daily_dk && `Maximum ${dk(cell.max_daily_dk)} dk.`,
     use && `Used ${dk(use.last_dk)} dk on ${shortDay(use.last_day)}.`,

@@ -9,8 +9,9 @@ import { review, send, upload } from "./review.js";
 import { activeSpot, editor, focusGrid, select, selection } from "./selection.js";
 import { attempt, check, refresh, showTrouble, Trouble } from "./server.js";
 import { changes, drop, isMissing, open, sheet, verdictOn } from "./sheet.js";
+import { loadStandings } from "./standings.js";
 import { loadSuggestions, takeAll } from "./suggestions.js";
-import { cells, draw, paint, paintTotals, table } from "./table.js";
+import { cells, draw, drawRowHeadings, paint, paintTotals, table } from "./table.js";
 import { isConflict, isSlip } from "./verdicts.js";
 
 const CHECK_AFTER_MS = 400;
@@ -79,12 +80,14 @@ on("grid", () => {
   if (draw()) select(startingPlace(), undefined, { focus });
   summarize();
   checkSoon();
+  loadStandings();
   loadSuggestions();
 });
 on("typing", () => (paintTotals(), inspect()));
 on("draft", () => (say(), paint(), summarize(), checkSoon()));
 on("verdicts", () => (paint(), summarize()));
 on("suggestions", () => (paint(), inspect()));
+on("standings", () => (drawRowHeadings(), inspect()));
 on("selection", inspect);
 
 desk.addEventListener("click", ({ target }) => {

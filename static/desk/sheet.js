@@ -8,6 +8,7 @@ export const sheet = {
   draft: new Map(), // by key: {agreement, day, text, part, seen}
   verdicts: new Map(), // by key: the server's {code, message} on an entry
   suggestions: new Map(), // by key: {tenths, part, reason}. `tenths` is null where too little is known
+  standings: new Map(), // by agreement: {recent_use, imbalance}
   typing: null, // the entry in the editor, which is not in the draft yet
   pending: null, // a submission that got no answer
 };

@@ -34,22 +34,27 @@ export function imbalanceWords(imbalance) {
 }
 
 function rowHeadings(row) {
-  const { recent_use: use, imbalance } = row;
+  const standing = sheet.standings.get(row.agreement);
+  const { recent_use: use, imbalance } = standing ?? {};
   const terms = termsOf(row);
   const about = `${row.customer} · ${terms.receipt_point}`;
   const net = imbalance && tenthsOf(imbalance.dk);
   const share = imbalance?.percent && net ? ` · ${imbalance.percent}%` : "";
   return [
     make("th", { scope: "row", title: about }, row.agreement, " ", small(about)),
-    make("td", { className: "fact" }, dk(use?.last_dk), use && small(`avg ${dk(use.average_dk)}`)),
+    make("td", { className: "fact use" }, standing ? dk(use?.last_dk) : "…", use && small(`avg ${dk(use.average_dk)}`)),
     make("td", { className: "fact" }, dk(terms.max_daily_dk)),
     make(
       "td",
-      { className: `fact ${imbalance?.tier > 1 ? "outside" : ""}`, title: imbalance ? imbalanceWords(imbalance) : "" },
-      imbalance ? `${shown(Math.abs(net))}${share}` : "—",
+      { className: `fact imbalance ${imbalance?.tier > 1 ? "outside" : ""}`, title: imbalance ? imbalanceWords(imbalance) : "" },
+      imbalance ? `${shown(Math.abs(net))}${share}` : standing ? "—" : "…",
       imbalance && small(net ? (net > 0 ? "over-delivered" : "under-delivered") : "in balance", imbalance.tier > 1 && `, tier ${imbalance.tier}`),
     ),
   ];
+}
+
+export function drawRowHeadings() {
+  sheet.grid.results.forEach((row, index) => rowHeadings(row).forEach((part, at) => table.tBodies[0].rows[index].cells[at].replaceWith(part)));
 }
 
 /** Returns whether the cells are new ones. Otherwise they stay, and so do the focus and an edit under way. */
@@ -65,7 +70,7 @@ export function draw() {
     const body = cells.map((own, row) => make("tr", {}, rowHeadings(rowAt(row)), own));
     fill(table, make("thead"), make("tbody", {}, body), make("tfoot"));
   } else {
-    results.forEach((row, index) => rowHeadings(row).forEach((part, at) => table.tBodies[0].rows[index].cells[at].replaceWith(part)));
+    drawRowHeadings();
   }
   const facts = [["Last use", "dk"], ["Maximum", "dk a day"], ["Imbalance", "dk, month to date"]];
   const headings = facts.map(([name, unit]) => make("th", { scope: "col", className: "fact" }, name, " ", small(unit)));

@@ -1,6 +1,7 @@
 """The round that forecasts every agreement and checks its month, and then everyone's suggestions."""
 
 from django.db import connection
+from django.db.models import F
 from django.utils import timezone
 
 from billing.outlook.rounds import MORNING_AT, advance_round
@@ -8,6 +9,7 @@ from tests.benchmarks.timing import peak_megabytes, timed
 from tests.factories import SYSTEM
 from transport.agreements.models import Agreement
 from transport.gas_day import CENTRAL, DAY, Span
+from transport.notices.models import Delivery, DeliveryState
 from transport.suggestions.gathering import BATCH
 from transport.suggestions.models import KeptForecast
 from transport.suggestions.queries import suggestions
@@ -39,6 +41,7 @@ def run(size):
     fresh = counted(suggest)
     forecasting = counted(whole_round)
     assert KeptForecast.objects.count() == size
+    Delivery.objects.update(state=DeliveryState.SENT, sent_at=F("queued_at"))  # as a worker would
     return {
         "fresh": fresh,
         "round": forecasting,

@@ -1,9 +1,14 @@
 """Each role's home and every list, found from the routes so that a new list is measured unasked."""
 
+from datetime import UTC, datetime, timedelta
+
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
+from django.utils.text import slugify
 
 from billing.issued.models import Statement
+from billing.ledger.reports import keep_ageing
 from portal.api.base import Route
 from portal.pages.kit import ListPage, Page
 from portal.pages.kit.navigation import declared
@@ -12,8 +17,10 @@ from transport.actors import Role
 from transport.agreements.models import Agreement
 from transport.gas_day import add_months
 from transport.parties.models import User
+from transport.suggestions.points import keep_point_days
 
 HOME = "home:home"
+SWEEP = timedelta(minutes=2)
 
 
 def routes(resolver, prefix=""):
@@ -31,6 +38,8 @@ def visits():
     in_menu = {item.url_name for item in declared("MENU")}
     tabs = {tab.url_name for tab in declared("AGREEMENT_TABS")}
     found = [(role, HOME, "/") for role in Role]
+    later = [(role, panel) for panel in declared("PANELS") if panel.later for role in panel.roles]
+    found += [(role, f"{HOME} {slugify(it.later)}", f"/?panel={slugify(it.later)}") for role, it in later]
     issued = Statement.objects.filter(agreement=first).latest("month")
     statements = {
         "closing:statement": [issued.number],
@@ -45,7 +54,12 @@ def visits():
             path = reverse(name, args=[first.pk] if arguments else [])
             for group in ((Role.BILLING, Role.GAS_SUPPLY, Role.ADMIN), (Role.AGENT, Role.CUSTOMER)):
                 found += [(role, name, path) for role in group if actors[role].has(*view.roles)][:1]
-    return found
+    swept_at = datetime.min.replace(tzinfo=UTC)
+    for visit in found:
+        if (at := timezone.now()) > swept_at + SWEEP:  # what the scheduler has a worker do
+            keep_ageing(at)
+            keep_point_days(swept_at := at)
+        yield visit
 
 
 def signed_in():

@@ -40,6 +40,9 @@ class Reader:
             return ""
         long_list = kind == "text/csv" and answer.streaming  # a chunk holds whole rows
         content = b"".join(islice(answer, 2)) if long_list else answer.getvalue()
+        if long_list:
+            # Left to the collector, its closing could fall inside another request, and crash Python 3.11.
+            answer._iterator.close()
         self._headers(answer.items())
         readers = {
             "text/html": self._page,

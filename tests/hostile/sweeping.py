@@ -42,7 +42,8 @@ NOT_SHOWN = [
     "DraftLine.working", "Entry.key", "ExceptionRequest.decided_by", "ExtensionPayment.label",
     "ForecastWeather.community", "GasCostFiling.series", "GasCostProvision.source", "Impact.months",
     "IntervalRead.sent_by", "KeptAnswer.body", "KeptAnswer.key", "KeptAnswer.request_digest",
-    "KeptForecast.basis", "Load.notes", "Load.options", "Load.stage", "Load.via", "MeterTestRequest.reason",
+    "KeptForecast.basis", "KeptPointDay.receipt_point",
+    "Load.notes", "Load.options", "Load.stage", "Load.via", "MeterTestRequest.reason",
     "MeterTestRequest.requested_by", "Notice.data", "Notice.key", "Owed.causes", "Owed.possible_causes",
     "PeriodRead.sent_by", "RateCase.book_digest", "RateCase.codes", "RateCase.differences", "RateCase.source",
     "Round.key", "ServiceRequest.decided_by", "ServiceRequest.reason", "ShareWaiver.reason",
@@ -51,6 +52,7 @@ NOT_SHOWN = [
 ]  # fmt: skip
 
 PEOPLE = [ADMIN_USER.email, *(one.email for one in SIGN_INS if one != ADMIN_USER), VISITOR]
+_LATER_PANEL = re.compile(r'hx-get="(\?panel=[^"]*)"')
 _OTHER_FORMAT = re.compile(r'href="([^"]*format=(?:csv|xlsx)[^"]*)"')
 
 
@@ -73,6 +75,8 @@ def keeps_hostile_text_as_text(at):
         page = reader.answer(address, answer)
         for link in set(map(unescape, _OTHER_FORMAT.findall(page) if "sum(" in page else ())):
             reader.answer(urljoin(address, link), client_of(email).get(urljoin(address, link)))
+        for link in _LATER_PANEL.findall(page):
+            page += reader.answer(address + link, client_of(email).get(address + link))
         return page if answer.status_code == 200 else None
 
     stops = list(explore(lambda stop: read(stop.email, stop.address), PEOPLE, BEYOND_THE_DEMO))

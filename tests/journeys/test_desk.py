@@ -8,6 +8,7 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from tests.billing.statements.months import settle
 from tests.factories import LONG_AGO, SYSTEM, central, day, make_agreement, make_user
 from tests.transport.nominations.making import ask, nominate, schedule
 from tests.transport.suggestions.making import read
@@ -268,3 +269,18 @@ def test_gas_supply_sets_a_range_from_a_closed_day_with_a_reason(desk, page, sig
     sent = Submission.objects.latest("pk")
     assert (sent.on_behalf, sent.reason, sent.nominations.count()) == (True, "Phoned in", 2)
     assert [schedule(point, one).nominated for one in ("2025-01-14", "2025-02-28")] == [130, 130]
+
+
+def test_use_and_imbalance_follow_the_grid_without_moving_it(desk, page):
+    held = []
+    page.route("**/grid/standings/*", lambda route: held.append(route))
+    (point,) = desk(1)
+    read(point, "2025-01-01", "2025-01-13", 125)
+    settle(at=central("2025-01-14 10:00"))
+    facts, first = page.locator("#desk-grid tbody .fact"), page.locator("#desk-grid td.cell").first
+    assert facts.all_text_contents() == ["…", "2,000.0", "…"]
+    before = first.bounding_box()
+    held[0].continue_()
+    page.get_by_text("avg 125.0").wait_for()
+    assert facts.last.text_content().startswith("325.0 · 20.0%")  # 13 days, each 25 dk short of 125
+    assert first.bounding_box() == before

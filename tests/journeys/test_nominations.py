@@ -26,6 +26,7 @@ def test_a_late_nomination_is_accepted_as_an_exception_and_then_cut(agreement, p
 
     staff = sign_in(make_user("gas-supply"), new_page())
     staff.goto("/")
+    staff.get_by_role("link", name="All missing").wait_for()  # a panel that comes after the page
     staff.get_by_role("link", name="Accept or refuse").click()
     staff.get_by_label("Accept it").check()
     staff.get_by_label("Reason").fill("The pipeline can take it")

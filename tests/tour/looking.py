@@ -39,6 +39,7 @@ _SIZE = "[document.documentElement.scrollWidth, document.documentElement.scrollH
 def inspect(page, devtools, address, name, folder):
     """Yields what is wrong. Playwright's own resizing and screenshots cost more than Chromium's."""
     page.goto(address)
+    page.locator(".panel[aria-busy]").first.wait_for(state="detached")
     page.evaluate(_THIN_TABLES)
     for look in LOOKS:
         screen = {"width": look.width, "height": WINDOW, "deviceScaleFactor": 1, "mobile": False}

@@ -11,6 +11,7 @@ from transport.actors import MARKETERS, Actor
 from transport.agreements.models import Agreement, Appointment, Terms
 from transport.agreements.queries import Dated, terms_by_agreement
 from transport.gas_day import ALL_DAYS, DAY, EARLIEST_DAY, Span
+from transport.prepared import built_once
 from transport.refusals import NotFound
 from transport.tables import IN_FORCE, among
 
@@ -75,13 +76,33 @@ def visible_spans(
     if actor.is_staff:
         return {pk: [ALL_DAYS] for pk in agreement_ids}
     if actor.role not in MARKETERS:
-        own = visible_agreements(actor).filter(pk__in=agreement_ids)
-        return {pk: [ALL_DAYS] for pk in own.values_list("pk", flat=True)}
+        return {pk: [ALL_DAYS] for (pk,) in _owned(agreement_ids, actor.organization_id)}
     found = defaultdict(list)
-    appointments = _appointments(actor).filter(among("agreement", agreement_ids))
-    for pk, start, end, shared in appointments.values_list("agreement", "start", "end", "shares_history"):
+    for pk, start, end, shared in _appointed(agreement_ids, actor.organization_id):
         found[pk].append(Span.of(EARLIEST_DAY if use_history and shared else start, end))
     return {pk: _joined(spans) for pk, spans in found.items()}
+
+
+def visible_days(
+    actor: Actor, agreement_ids: Collection[int], span: Span, *, use_history: bool = False
+) -> dict[int, list[date]]:
+    """The same day by day, within `span`."""
+    days, seen = list(span), visible_spans(actor, agreement_ids, use_history=use_history)
+    return {
+        pk: days if runs[0].covers(span) else [day for run in runs for day in run.overlap(span) or ()]
+        for pk, runs in seen.items()
+    }
+
+
+@built_once
+def _owned(ids: Collection[int], customer: int | None) -> QuerySet[Any, Any]:
+    return Agreement.objects.filter(among("pk", ids), customer=customer).order_by("number").values_list("pk")
+
+
+@built_once
+def _appointed(ids: Collection[int], organization: int | None) -> QuerySet[Any, Any]:
+    appointments = Appointment.objects.filter(IN_FORCE, among("agreement", ids), organization=organization)
+    return appointments.values_list("agreement", "start", "end", "shares_history")
 
 
 def _joined(spans: list[Span]) -> list[Span]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
@@ -18,6 +18,7 @@ from transport.agreements.models import (
     Terms,
 )
 from transport.gas_day import ALL_DAYS, Span
+from transport.prepared import built_once
 from transport.tables import IN_FORCE, among
 
 Dated = TypeVar("Dated", bound=DatedFact)
@@ -32,11 +33,18 @@ def terms_during(span: Span) -> QuerySet[Terms]:
     return Terms.objects.filter(IN_FORCE, overlapping(span)).order_by("start")
 
 
-def terms_by_agreement(agreement_ids: Collection[int], span: Span = ALL_DAYS) -> dict[int, list[Terms]]:
-    rows = (
-        terms_during(span).filter(among("agreement", agreement_ids)).select_related("meter", "receipt_point")
-    )
-    return _grouped(rows, "agreement_id")
+@built_once
+def days_of_service(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    terms = terms_during(span).filter(among("agreement", ids))
+    return terms.values_list("agreement", "start", "end", "meter", "firm_daily_dk")
+
+
+def terms_by_agreement(
+    agreement_ids: Collection[int], span: Span = ALL_DAYS, *, places: bool = True
+) -> dict[int, list[Terms]]:
+    """With `places`, each has its meter and receipt point loaded."""
+    rows = terms_during(span).filter(among("agreement", agreement_ids))
+    return _grouped(rows.select_related("meter", "receipt_point") if places else rows, "agreement_id")
 
 
 def terms_by_meter(meter_ids: Collection[int], span: Span = ALL_DAYS) -> dict[int, list[Terms]]:

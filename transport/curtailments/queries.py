@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import DateTimeField, F, Min, Q, QuerySet, Sum
 
@@ -13,7 +14,7 @@ from transport.curtailments.limits import DayLimit, Window, excess_on_hours, hou
 from transport.curtailments.models import Order, OrderVersion, PipelinePenalty, Restriction, Ruling, Step
 from transport.gas_day import HOUR, Span
 from transport.metering.queries import use_by_hour
-from transport.prepared import Prepared, Slot
+from transport.prepared import Prepared, Slot, built_once
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
@@ -60,16 +61,25 @@ def restrictions_during(span: Span) -> QuerySet[Restriction]:
     return Restriction.objects.filter(IN_FORCE, not_ended, first_day__lte=span.last, order__drill=False)
 
 
+def restricted_among(agreement_ids: Collection[int], span: Span) -> set[int]:
+    return {pk for (pk,) in _restricted(agreement_ids, span)}
+
+
+@built_once
+def _restricted(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    return restrictions_during(span).filter(among("agreement", ids)).values_list("agreement")
+
+
 def limits_by_day(agreement_ids: Collection[int], span: Span, *, judged: bool = True) -> Limits:
     """Only agreements and days under an order are keys. Without `judged`, part days are left undecided."""
-    limits = _limits_under(restrictions_during(span).filter(among("agreement", agreement_ids)), span)
+    if not (restricted := restricted_among(agreement_ids, span)):
+        return {}
+    limits = _limits_under(restrictions_during(span).filter(among("agreement", restricted)), span)
     return _with_part_days_judged(limits) if judged else limits
 
 
 def _limits_under(restrictions: QuerySet[Restriction], span: Span) -> Limits:
     rows = list(restrictions.annotate(name=F("order__name"), code=F("agreement__tariff")))
-    if not rows:
-        return {}
     book = tariff_book()
     order_ids = {row.name: row.order_id for row in rows}
     first_days, penalties = _whole_orders(order_ids.values(), {row.agreement_id for row in rows})

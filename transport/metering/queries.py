@@ -4,13 +4,26 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.contrib.postgres.fields import ArrayField
-from django.db.models import BigIntegerField, DateField, Exists, OuterRef, Q
+from django.db.models import (
+    BigIntegerField,
+    Case,
+    Count,
+    DateField,
+    Exists,
+    F,
+    OuterRef,
+    Q,
+    QuerySet,
+    Sum,
+    When,
+)
+from django.db.models.functions import Round
 
 from transport.agreements.models import Meter
-from transport.agreements.queries import terms_during
+from transport.agreements.queries import days_of_service
 from transport.chunks import batched
 from transport.gas_day import DAY, Span, month_span
 from transport.metering.measuring import measure_days, measure_hours
@@ -19,7 +32,7 @@ from transport.metering.periods import PeriodUse, measure_periods
 from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Service, Site, sites_of
 from transport.metering.units import UNITS_PER_DK
-from transport.prepared import Prepared, Slot, all_rows
+from transport.prepared import Prepared, Slot, all_rows, built_once
 from transport.quantities import round_dk
 from transport.tables import IN_FORCE, among
 
@@ -63,11 +76,10 @@ def use_by_day(
     found: dict[int, dict[date, DayUse]] = {pk: {} for pk in agreement_ids}
     gaps = {pk: [span.first, span.last] for pk in found} if flags else defaultdict(list)
     if not flags:
-        terms = terms_during(span).filter(among("agreement", agreement_ids))
-        served = list(terms.values_list("agreement", "meter", "start", "end"))
-        plain, days = _plain_reads({row[1] for row in served}, span), list(span)
-        worked = _needing_work({row[1] for row in served if len(plain[row[1]]) < len(days)}, span)
-        for pk, meter, start, end in served:
+        served = days_of_service(agreement_ids, span)
+        plain, days = _plain_reads({row[3] for row in served}, span), list(span)
+        worked = _needing_work({meter for meter, reads in plain.items() if len(reads) < len(days)}, span)
+        for pk, start, end, meter, _ in served:
             own = days[max(0, (start - span.first).days) : ((end or span.last) - span.first).days + 1]
             reads = plain[meter]
             found[pk] |= {day: reads[day] for day in own if day in reads}
@@ -96,17 +108,39 @@ def use_by_meter(
 
 def _plain_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date, DayUse]]:
     """The usual case, which needs no working: a daily read in energy, on a meter that nothing alters."""
-    within = {"first": span.first, "last": span.last}
-    unaltered = set(meter_ids) - {pk for (pk,) in _ALTERED(**within)}
-    reads = DayRead.objects.filter(
-        IN_FORCE, among("meter", unaltered), gas_day__range=(span.first, span.last), unit__in=UNITS_PER_DK
-    )
     found: dict[int, dict[date, DayUse]] = {pk: {} for pk in meter_ids}
-    for meter, day, quantity, unit, estimated in all_rows(
-        reads.values_list("meter", "gas_day", "quantity", "unit", "estimated")
-    ):
+    for meter, day, quantity, unit, estimated in _energy_reads(_unaltered(meter_ids, span), span):
         found[meter][day] = DayUse(round_dk(quantity / UNITS_PER_DK[unit]), estimated)
     return found
+
+
+def plain_totals(meter_ids: Collection[int], span: Span) -> dict[int, Decimal]:
+    """The sum of the same reads, for each meter that has one on every day, in a unit that divides exactly."""
+    exact = {unit: 1 / per_dk for unit, per_dk in UNITS_PER_DK.items() if per_dk in (1, 10)}
+    reads = DayRead.objects.filter(
+        IN_FORCE,
+        among("meter", _unaltered(meter_ids, span)),
+        gas_day__range=(span.first, span.last),
+        unit__in=exact,
+    )
+    dk = Case(
+        *(When(unit=unit, then=F("quantity") * part) for unit, part in exact.items() if part != 1),
+        default="quantity",
+    )
+    sums = reads.values_list("meter").annotate(dk=Sum(Round(dk, 1)), days=Count("*")).filter(days=span.days)
+    return {meter: total for meter, total, _ in all_rows(sums)}
+
+
+def _unaltered(meter_ids: Collection[int], span: Span) -> set[int]:
+    return set(meter_ids) - {pk for (pk,) in _ALTERED(first=span.first, last=span.last)}
+
+
+@built_once
+def _energy_reads(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    reads = DayRead.objects.filter(
+        IN_FORCE, among("meter", ids), gas_day__range=(span.first, span.last), unit__in=UNITS_PER_DK
+    )
+    return reads.values_list("meter", "gas_day", "quantity", "unit", "estimated")
 
 
 def _needing_work(meter_ids: Collection[int], span: Span) -> set[int]:
@@ -174,24 +208,25 @@ def period_use_by_month(agreement_ids: Collection[int], month: date) -> dict[int
 
 def suspended_spans(agreement_ids: Collection[int], span: Span) -> dict[int, list[Span]]:
     """The gas days in `span` on which service is suspended for a telemetry outage."""
-    outages = Outage.objects.filter(
-        Q(suspended_through=None) | Q(suspended_through__gte=span.first),
-        among("agreement", agreement_ids),
-        suspended_from__lte=span.last,
-    )
     found = defaultdict(list)
-    for pk, first, last in outages.order_by("suspended_from").values_list(
-        "agreement", "suspended_from", "suspended_through"
-    ):
+    for pk, first, last in _suspensions(agreement_ids, span):
         if first and (days := Span.of(first, last).overlap(span)):
             found[pk].append(days)
     return dict(found)
 
 
-def sites_serving(agreement_ids: Collection[int], span: Span) -> dict[int, Site]:
-    return sites_of(
-        set(terms_during(span).filter(among("agreement", agreement_ids)).values_list("meter", flat=True))
+@built_once
+def _suspensions(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    outages = Outage.objects.filter(
+        Q(suspended_through=None) | Q(suspended_through__gte=span.first),
+        among("agreement", ids),
+        suspended_from__lte=span.last,
     )
+    return outages.order_by("suspended_from").values_list("agreement", "suspended_from", "suspended_through")
+
+
+def sites_serving(agreement_ids: Collection[int], span: Span) -> dict[int, Site]:
+    return sites_of({meter for *_, meter, _ in days_of_service(agreement_ids, span)})
 
 
 def services_in(

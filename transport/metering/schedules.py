@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Func, Max, Min, Q, QuerySet
 from django.db.models.functions import Coalesce, Least
 
 from transport.actors import Actor
@@ -56,17 +56,17 @@ def schedules(meter_ids: Collection[int]) -> dict[int, Schedule]:
     return {pk: Schedule(*dates) for pk, *dates in terms.values_list("meter", *_due_dates())}
 
 
-def _due_dates() -> dict[str, Func | Subquery]:
+def _due_dates() -> dict[str, Func]:
     """Of the meter in `Terms`. A flow test calibrates too. An untested meter counts from its first day."""
-    tests = MeterTest.objects.filter(IN_FORCE, meter=OuterRef("meter")).order_by("-tested_on")
-    tested, flow_tested = (
-        Subquery(rows.values("tested_on")[:1]) for rows in (tests, tests.filter(kind=MeterTest.Kind.FLOW))
-    )
-    served = Terms.objects.filter(IN_FORCE, meter=OuterRef("meter")).order_by("start")
+    in_force = Q(meter__tests__superseded_at=None)
+    tested = Max("meter__tests__tested_on", filter=in_force)
+    flow_tested = Max("meter__tests__tested_on", filter=in_force & Q(meter__tests__kind=MeterTest.Kind.FLOW))
+    first_day = Min("meter__terms__start", filter=Q(meter__terms__superseded_at=None))
 
-    def due(last: Subquery, months: int) -> Func:
-        template = f"(%(expressions)s + interval '{months} months')::date"
-        return Func(Coalesce(last, Subquery(served.values("start")[:1])), template=template)
+    def due(last: Func, months: int) -> Func:
+        return Func(
+            Coalesce(last, first_day), template=f"(%(expressions)s + interval '{months} months')::date"
+        )
 
     return {
         "last_tested": tested,
@@ -85,12 +85,12 @@ def tests_due(actor: Actor, today: date) -> QuerySet[Terms]:
         agreement__in=asked.values("agreement")
     )
     terms = terms_during(now).filter(wanted, agreement__in=visible_agreements(actor, now))
-    requested_for = Subquery(asked.filter(agreement=OuterRef("agreement")).values("wanted_on")[:1])
+    requested_for = Min("agreement__test_requests__wanted_on", filter=Q(agreement__test_requests__in=asked))
     return (
         terms.annotate(**_due_dates(), requested_for=requested_for)
         .annotate(next_on=Least("calibration_due", "flow_test_due", "requested_for"))
         .prefetch_related("agreement__customer")
-        .order_by("next_on", "agreement__number")
+        .order_by("next_on", "agreement__number", "pk")
     )
 
 

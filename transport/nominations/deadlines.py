@@ -54,6 +54,7 @@ class Timetable:
         self._book, self._code, self._calendar, self._any_day = book, code, calendar, any_day
         self._at = at.replace(microsecond=0)  # a receipt that reads 11:30:00 is in time
         self._open: dict[date, Deadline | None] = {}
+        self._next_main: Deadline | None = None
 
     def rules(self, day: date) -> Nominations:
         rules = self._book.nearest(self._code, day).nominations
@@ -89,10 +90,12 @@ class Timetable:
 
     def next_main_deadline(self) -> Deadline:
         """The next deadline of a first cycle, with every gas day that it closes."""
-        main = (due for due in self._coming() if due.cycle == self.rules(due.days.first).cycles[0])
-        first = next(main)
-        same = [first, *takewhile(lambda due: due.closes_at == first.closes_at, main)]
-        return Deadline(first.closes_at, first.cycle, Span(first.days.first, same[-1].days.last))
+        if self._next_main is None:
+            main = (due for due in self._coming() if due.cycle == self.rules(due.days.first).cycles[0])
+            first = next(main)
+            *_, last = first, *takewhile(lambda due: due.closes_at == first.closes_at, main)
+            self._next_main = Deadline(first.closes_at, first.cycle, Span(first.days.first, last.days.last))
+        return self._next_main
 
     def days_expected(self, due: Deadline) -> Span:
         """The days to remind people of: where the weekend rule is only a reminder, through the weekend."""

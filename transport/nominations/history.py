@@ -13,9 +13,9 @@ from transport.agreements.models import Agreement, Appointment
 from transport.gas_day import Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.models import Cut, Nomination, Submission
-from transport.nominations.queries import nominations_during, nominations_on, served_spans
+from transport.nominations.queries import cuts_during, nominations_during, nominations_on, served_spans
 from transport.refusals import NotFound
-from transport.tables import IN_FORCE, among
+from transport.tables import IN_FORCE
 
 SUSPENDED = "Service is suspended until the telemetry is repaired."
 
@@ -98,10 +98,7 @@ def sender(nomination: Nomination) -> str:
 
 
 def cut_reasons(agreement_ids: Sequence[int], span: Span) -> dict[tuple[int, date], str]:
-    cuts = Cut.objects.filter(
-        IN_FORCE, among("agreement", agreement_ids), gas_day__range=(span.first, span.last)
-    )
-    reasons = {(pk, day): reason for pk, day, reason in cuts.values_list("agreement", "gas_day", "reason")}
+    reasons = {(pk, day): reason for pk, day, _, reason in cuts_during(agreement_ids, span)}
     for pk, stops in suspended_spans(agreement_ids, span).items():
         reasons |= {(pk, day): SUSPENDED for stop in stops for day in stop}
     return reasons

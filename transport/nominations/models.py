@@ -57,6 +57,7 @@ class Nomination(Quantity):
     class Meta:
         indexes = [
             models.Index(fields=["agreement", "end"], name="nomination_days"),
+            models.Index(fields=["agreement", "id"], name="newest_nominations"),
             models.Index(fields=["end", "begin"], name="nominations_by_day"),
             models.Index(fields=["arrived_at", "id"], name="nominations_by_arrival"),
         ]

@@ -18,7 +18,7 @@ from transport.nominations.history import visible_nominations
 from transport.nominations.mandated import Mandated
 from transport.nominations.models import Nomination
 from transport.nominations.options import STANDING_WARNING_DAYS
-from transport.nominations.points import Service, services, visible_terms
+from transport.nominations.points import Service, services, services_of, visible_terms
 from transport.nominations.queries import (
     NO_SCHEDULE,
     newest_nomination_ids,
@@ -66,14 +66,10 @@ def missing_nominations(
     span = enclosing(days for periods in expected.values() for _, days in periods)
     by_kind = {kind: enclosing(days for _, days in periods) for kind, periods in expected.items()}
     doubtful = may_lack_nominations(actor, span, by_kind) if only is None else only
-    terms = visible_terms(actor, span).filter(among("agreement", doubtful))
-    serving = services(tables.book, terms, span)
+    seen = visible_spans(actor, doubtful)
+    serving = services_of(tables.book, seen, span)
     ids = {service.agreement_id for service in serving}
-    nominated, suspended, seen = (
-        nominated_by_day(ids, span),
-        suspended_spans(ids, span),
-        visible_spans(actor, ids),
-    )
+    nominated, suspended = nominated_by_day(ids, span), suspended_spans(ids, span)
     gaps, mandated = [], Mandated(at, ids)
     for service in serving:
         pk, table = service.agreement_id, tables.of(service.tariff, service.other_arrangements)

@@ -1,17 +1,18 @@
 """Delivery points: transportation agreements with the terms and parties that they have on each day."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from transport.actors import Actor
 from transport.agreements.access import visible_agreements
 from transport.agreements.models import Appointment, Terms
-from transport.agreements.queries import overlapping
+from transport.agreements.queries import overlapping, terms_during
 from transport.gas_day import Span
+from transport.prepared import all_rows, built_once
 from transport.tables import IN_FORCE, among
 from transport.tariffs.rules import TariffBook
 
@@ -55,19 +56,38 @@ def services(book: TariffBook, terms: QuerySet[Terms], span: Span) -> list[Servi
     """The transportation service among these terms during the span, by agreement number. Two queries."""
     codes = {version.code for version in book if version.nominations}
     terms = terms.filter(IN_FORCE, overlapping(span), agreement__tariff__in=codes)
-    rows = terms.order_by("agreement__number", "start").values_list(
+    return _services(all_rows(_described(terms)), span)
+
+
+def services_of(book: TariffBook, agreement_ids: Collection[int], span: Span) -> list[Service]:
+    """The same for agreements whose access the caller has checked."""
+    codes = {version.code for version in book if version.nominations}
+    return _services([row for row in _terms_of(agreement_ids, span) if row[2] in codes], span)
+
+
+def _described(terms: QuerySet[Terms]) -> QuerySet[Any, Any]:
+    return terms.order_by("agreement__number", "start").values_list(
         "agreement", "agreement__number", "agreement__tariff", "agreement__customer",
         "agreement__customer__name", "receipt_point", "receipt_point__name",
         "start", "end", "max_daily_dk", "other_arrangements",
     )  # fmt: skip
-    # By id: with stale statistics, `terms` as a subquery would run again for every appointment.
-    appointments = Appointment.objects.filter(
-        IN_FORCE, overlapping(span), among("agreement", {row[0] for row in rows})
-    )
+
+
+@built_once
+def _terms_of(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    return _described(terms_during(span).filter(among("agreement", ids)))
+
+
+@built_once
+def _marketers(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    rows = Appointment.objects.filter(IN_FORCE, overlapping(span), among("agreement", ids)).order_by("-role")
+    return rows.values_list("agreement", "start", "end", "organization", "organization__name")
+
+
+def _services(rows: Sequence[tuple[Any, ...]], span: Span) -> list[Service]:
     marketers: dict[int, list[tuple[Span, Party]]] = {}
-    for pk, start, end, organization, name in appointments.order_by("-role").values_list(
-        "agreement", "start", "end", "organization", "organization__name"
-    ):
+    # By id: with stale statistics, the terms as a subquery would run again for every appointment.
+    for pk, start, end, organization, name in _marketers({row[0] for row in rows}, span):
         marketers.setdefault(pk, []).append((Span.of(start, end), Party(organization, name)))
     return [
         Service(

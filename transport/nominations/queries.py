@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from transport.agreements.models import Appointment
+from transport.agreements.models import Agreement, Appointment
 from transport.gas_day import Span
 from transport.metering.queries import suspended_spans
 from transport.nominations.deadlines import Calendar, Timetables
 from transport.nominations.models import Cut, HolidayEdit, Nomination, Receipt
-from transport.prepared import Prepared, all_rows
+from transport.prepared import Prepared, built_once
 from transport.quantities import ZERO
 from transport.tables import IN_FORCE, among
 from transport.tariffs.queries import tariff_book
@@ -48,8 +48,7 @@ def scheduled_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
 def confirmed_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
     """The same without receipts."""
     found = in_service_by_day(agreement_ids, span)
-    cuts = Cut.objects.filter(_in_force_for(agreement_ids, span))
-    for pk, day, dk in cuts.values_list("agreement", "gas_day", "confirmed_dk"):
+    for pk, day, dk, _ in cuts_during(agreement_ids, span):
         if (was := found[pk].get(day)) and dk < was.confirmed:
             # Gas to clear an imbalance has the lowest priority, so a cut takes it first.
             left = max(ZERO, was.imbalance_dk - (was.nominated - dk))
@@ -59,10 +58,20 @@ def confirmed_by_day(agreement_ids: Collection[int], span: Span) -> Schedules:
 
 def receipts_by_day(agreement_ids: Collection[int], span: Span) -> dict[int, dict[date, Decimal]]:
     found: dict[int, dict[date, Decimal]] = {pk: {} for pk in agreement_ids}
-    receipts = Receipt.objects.filter(_in_force_for(agreement_ids, span))
-    for pk, day, dk in all_rows(receipts.values_list("agreement", "gas_day", "dk")):
+    for pk, day, dk in _receipts(agreement_ids, span):
         found[pk][day] = dk
     return found
+
+
+@built_once
+def cuts_during(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    cuts = Cut.objects.filter(_in_force_for(ids, span))
+    return cuts.values_list("agreement", "gas_day", "confirmed_dk", "reason")
+
+
+@built_once
+def _receipts(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    return Receipt.objects.filter(_in_force_for(ids, span)).values_list("agreement", "gas_day", "dk")
 
 
 def _in_force_for(agreement_ids: Collection[int], span: Span) -> Q:
@@ -86,6 +95,12 @@ def nominations_during(agreement_ids: Collection[int], span: Span) -> QuerySet[N
     return rows.order_by("arrived_at", "pk")
 
 
+@built_once
+def _nominations(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    fields = ("agreement", "marketer", "begin", "end", "dk", "imbalance_dk", "automatic", "pk")
+    return nominations_during(ids, span).values_list(*fields)
+
+
 def nominated_by_day(
     agreement_ids: Collection[int], span: Span, *, up_to: Mapping[int, int] | None = None
 ) -> Schedules:
@@ -95,8 +110,7 @@ def nominated_by_day(
     shipper's lapses on days that it no longer serves, and leaves a gap for its successor to fill.
     With `up_to`, it is as it stood when those were the `newest_nomination_ids`.
     """
-    fields = ("agreement", "marketer", "begin", "end", "dk", "imbalance_dk", "automatic", "pk")
-    rows = all_rows(nominations_during(agreement_ids, span).values_list(*fields))
+    rows = _nominations(agreement_ids, span)
     if up_to is not None:
         rows = [row for row in rows if row[-1] <= up_to[row[0]]]
     served = served_spans({row[0] for row in rows if row[1]})
@@ -122,16 +136,20 @@ def served_spans(agreement_ids: Collection[int]) -> dict[tuple[int, int], list[S
     back-dated change never unschedules gas that has flowed.
     """
     spans = defaultdict(list)
-    fields = ("agreement", "organization", "start", "end", "superseded_at", "agreement__tariff")
-    rows = Appointment.objects.filter(among("agreement", agreement_ids)).values_list(*fields)
     book = None
-    for agreement, organization, start, end, superseded_at, code in rows:
+    for agreement, organization, start, end, superseded_at, code in _appointments(agreement_ids):
         span = Span.of(start, end)
         if superseded_at:
             book = book or tariff_book()
             span = Span(start, min(span.last, book.clock(code).day_of(superseded_at)))
         spans[agreement, organization].append(span)
     return spans
+
+
+@built_once
+def _appointments(ids: Collection[int]) -> QuerySet[Any, Any]:
+    fields = ("agreement", "organization", "start", "end", "superseded_at", "agreement__tariff")
+    return Appointment.objects.filter(among("agreement", ids)).values_list(*fields)
 
 
 def nominations_on(agreement_ids: Collection[int], day: date) -> dict[int, list[Nomination]]:
@@ -150,12 +168,13 @@ def nominations_on(agreement_ids: Collection[int], day: date) -> dict[int, list[
 
 def newest_nomination_ids(agreement_ids: Collection[int]) -> dict[int, int]:
     """For `Request.last_seen`. Ask for these before the quantities that will be shown with them."""
-    rows = (
-        Nomination.objects.filter(among("agreement", agreement_ids))
-        .values_list("agreement")
-        .annotate(Max("pk"))
-    )
-    return dict.fromkeys(agreement_ids, 0) | dict(rows)
+    return dict.fromkeys(agreement_ids, 0) | {pk: newest for pk, newest in _newest(agreement_ids) if newest}
+
+
+@built_once
+def _newest(ids: Collection[int]) -> QuerySet[Any, Any]:
+    newest = Nomination.objects.filter(agreement=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    return Agreement.objects.filter(among("pk", ids)).values_list("pk", Subquery(newest))
 
 
 def calendar() -> Calendar:

@@ -17,6 +17,8 @@ from transport.gas_day import Span
 
 Kind = tuple[str, bool]  # a tariff, and whether the agreement has other arrangements
 
+MOST_BITS = 62  # that fit a bigint
+
 _IN_FORCE = """{0}.superseded_at IS NULL AND {0}.start <= %(last)s
     AND ({0}."end" IS NULL OR {0}."end" >= %(first)s)"""
 _THROUGHOUT = """{0}.agreement_id = a.id AND {0}.role = '{0}' AND {0}.superseded_at IS NULL
@@ -92,16 +94,23 @@ def sums_by_cycle(
 
 def may_lack_nominations(actor: Actor, span: Span, expected: Mapping[Kind, Span]) -> list[int]:
     """Leaves out the agreements that are certainly nominated on every day expected of their kind."""
+    # A run of days is a run of bits, counted from the span's first day.
     sql = f"""
         SELECT served.id FROM served
-        JOIN unnest(%(tariffs)s::text[], %(any_days)s::bool[], %(days)s::daterange[])
+        JOIN unnest(%(tariffs)s::text[], %(any_days)s::bool[], %(days)s::bigint[])
             AS expected (tariff, other_arrangements, days) USING (tariff, other_arrangements)
-        LEFT JOIN (SELECT * FROM {_NOMINATIONS}) n ON agreement_id = served.id
+        LEFT JOIN (
+            SELECT agreement_id, marketer_id,
+                (2::bigint << (least("end", %(last)s) - %(first)s))
+                    - (1::bigint << (greatest(begin, %(first)s) - %(first)s)) AS named
+            FROM {_NOMINATIONS}
+        ) n ON agreement_id = served.id
         GROUP BY served.id, days
-        HAVING count(n.id) = 0 OR bool_or({_MAY_HAVE_LAPSED})
-            OR NOT range_agg(daterange(begin, "end", '[]')) @> days"""
+        HAVING coalesce(bit_or(named), 0) & days <> days OR bool_or({_MAY_HAVE_LAPSED})"""
+    if span.days > MOST_BITS:
+        return list(visible_agreements(actor, span).values_list("pk", flat=True))
     tariffs, any_days = map(list, zip(*expected, strict=True))
-    days = [f"[{one.first},{one.last}]" for one in expected.values()]
+    days = [sum(1 << (day - span.first).days for day in one) for one in expected.values()]
     return [pk for (pk,) in _fetch(actor, tariffs, span, sql, tariffs=tariffs, any_days=any_days, days=days)]
 
 

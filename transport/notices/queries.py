@@ -2,6 +2,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 
@@ -9,6 +10,7 @@ from transport.actors import Actor, Role
 from transport.notices.models import Contact, Delivery, DeliveryState, InboxItem, Notice, Webhook
 from transport.notices.rules import OVERDUE, URGENT_OVERDUE
 from transport.parties.models import Organization, User
+from transport.prepared import built_once
 from transport.refusals import Forbidden, NotFound
 
 
@@ -17,8 +19,8 @@ def inbox(actor: Actor) -> QuerySet[InboxItem]:
     return items.select_related("notice__acknowledgement", "notice__agreement").order_by("-notice_id")
 
 
-def unread_count(actor: Actor) -> int:
-    return inbox(actor).filter(read_at=None).count()
+def unread(actor: Actor) -> QuerySet[InboxItem]:
+    return inbox(actor).filter(read_at=None)
 
 
 def visible_notices(actor: Actor) -> QuerySet[Notice]:
@@ -65,6 +67,17 @@ class Backlog:
     urgent: int  # of the overdue ones
     never_tried: int  # the worker or the broker is down
     since: datetime | None
+
+
+def urgent_is_overdue(at: datetime) -> bool:
+    """Every page of gas supply's asks."""
+    return bool(_urgent_queued(at - URGENT_OVERDUE))
+
+
+@built_once
+def _urgent_queued(before: datetime) -> QuerySet[Any, Any]:
+    waiting = Delivery.objects.filter(state=DeliveryState.WAITING, notice__urgent=True, queued_at__lt=before)
+    return waiting.values_list("pk")[:1]
 
 
 def backlog(at: datetime) -> Backlog:

@@ -53,7 +53,7 @@ def points_by_clock(actor: Actor, agreement_ids: Collection[int]) -> Iterator[tu
     codes = {version.code for version in book if version.nominations}
     agreements = list(visible_agreements(actor).filter(among("pk", agreement_ids), tariff__in=codes))
     ids = [agreement.pk for agreement in agreements]
-    terms, served = terms_by_agreement(ids), visible_spans(actor, ids)
+    terms, served = terms_by_agreement(ids, places=False), visible_spans(actor, ids)
     history = visible_spans(actor, ids, use_history=True)
     clock, found = cache(book.clock), defaultdict(list)
     for agreement in agreements:

@@ -1,8 +1,9 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Lower
 
 from transport.agreements.models import Agreement
-from transport.tables import IN_FORCE, Fact
+from transport.tables import DK, IN_FORCE, Fact
 
 
 class KeptForecast(models.Model):
@@ -13,6 +14,24 @@ class KeptForecast(models.Model):
     basis = models.TextField()  # a digest
     oldest_read = models.DateField()  # whoever may not see that far back may not see this
     forecast = models.TextField()  # JSON
+    # Its use day by day again, since reading every agreement's JSON for a total would take seconds.
+    first_day = models.DateField(null=True)
+    dk = ArrayField(models.DecimalField(**DK), null=True)
+
+
+class KeptPointDay(models.Model):
+    """A `points.PointDay` as a worker last added it up. It is derived, and kept only at a large utility."""
+
+    added_up_at = models.DateTimeField()
+    made_at = models.DateTimeField()
+    receipt_point = models.TextField()
+    gas_day = models.DateField()
+    agreements = models.IntegerField()
+    forecast_dk = models.DecimalField(**DK)
+    nominated_dk = models.DecimalField(**DK)
+    difference_dk = models.DecimalField(**DK)
+    without_forecast = models.IntegerField()
+    without_nomination = models.IntegerField()
 
 
 class ForecastWeather(Fact):

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from transport.actors import Actor
 from transport.gas_day import DAY, GasClock, Span, month_of, month_span
+from transport.prepared import all_rows, columns
 from transport.suggestions.forecast import SURE_DAYS, Daily, Forecast, forecast_use, history_spans
 from transport.suggestions.gathering import Point, add_days, holidays_during, points_by_clock, use_history
 from transport.suggestions.models import KeptForecast
@@ -54,10 +55,14 @@ def prospects(
     return found
 
 
-def kept_forecasts(agreement_ids: Collection[int]) -> dict[int, tuple[datetime, Forecast]]:
-    """As last made, fresh or not. For staff's totals over all agreements."""
-    rows = KeptForecast.objects.filter(agreement__in=agreement_ids, basis__startswith=f"{FORMAT} ")
-    return {row.agreement_id: (row.made_at, _adapter().validate_json(row.forecast)) for row in rows}
+def kept_uses(span: Span) -> dict[int, tuple[datetime, Daily]]:
+    """Each agreement's use in `span` as last forecast, fresh or not, and when that was. For totals."""
+    rows = KeptForecast.objects.exclude(dk=None).values_list("agreement", "made_at", "first_day", "dk")
+    places = cache(lambda first: [(day, (day - first).days) for day in span if day >= first])
+    return {
+        pk: (made_at, {day: dks[n] for day, n in places(first) if n < len(dks)})
+        for pk, made_at, first, dks in all_rows(rows)
+    }
 
 
 def oldest_reads(agreement_ids: Collection[int]) -> dict[int, date]:
@@ -123,13 +128,16 @@ def _keep(
     uses: Mapping[int, Daily],
 ) -> None:
     rows = [
-        (pk, at, bases[pk], min(uses[pk]), _adapter().dump_json(forecast).decode())
+        (
+            *(pk, at, bases[pk], min(uses[pk]), _adapter().dump_json(forecast).decode()),
+            *(min(forecast.days), [day.dk for day in forecast.days.values()]),
+        )
         for pk, forecast in forecasts.items()
         if forecast
     ]
     lock("kept forecasts")  # the night's round and the morning's can meet
     KeptForecast.objects.filter(among("agreement", forecasts)).delete()
-    copy_rows(KeptForecast, ["agreement_id", "made_at", "basis", "oldest_read", "forecast"], rows)
+    copy_rows(KeptForecast, columns(KeptForecast), rows)
 
 
 def _digest(*parts: object) -> str:

@@ -16,7 +16,7 @@ from rest_framework.utils.urls import replace_query_param
 from portal.api.base import FileRoute, Route
 from portal.api.fields import DayField, DkField, UploadField
 from portal.api.routes.suggestions import SuggestionSerializer
-from portal.desk.grid import Choice, grid, grid_suggestions
+from portal.desk.grid import Choice, grid, grid_standings, grid_suggestions
 from portal.desk.workbook import read_edits, workbook_response
 from portal.spreadsheets import XLSX
 from transport.nominations.operations import NOMINATORS
@@ -79,8 +79,6 @@ class GridRowSerializer(serializers.Serializer[Any]):
     customer = serializers.CharField()
     tariff = serializers.CharField()
     last_seen = serializers.IntegerField(help_text="Send it with a nomination to protect a colleague's.")
-    recent_use = GridUseSerializer(allow_null=True)
-    imbalance = GridImbalanceSerializer(allow_null=True)
     week_before = serializers.DictField(
         child=DkField(), help_text="By gas day: what was nominated, less any part to clear an imbalance."
     )
@@ -126,6 +124,23 @@ class Grid(Route):
         found, after = grid(self.actor, self.at, choice), choice.offset + choice.limit
         more = replace_query_param(request.build_absolute_uri(), "offset", after)
         return Response(found | {"next": more if after < found["count"] else None})
+
+
+class GridStandingSerializer(serializers.Serializer[Any]):
+    agreement = serializers.CharField()
+    recent_use = GridUseSerializer(allow_null=True)
+    imbalance = GridImbalanceSerializer(allow_null=True)
+
+
+class GridStandingsSerializer(serializers.Serializer[Any]):
+    results = GridStandingSerializer(many=True)
+
+
+class GridStandings(Route):
+    @extend_schema(parameters=[GridQuery], responses=GridStandingsSerializer)
+    def get(self, request: Request) -> Response:
+        """Recent use and the month's imbalance, for each row of the grid that has the same parameters."""
+        return Response({"results": grid_standings(self.actor, self.at, Choice(**self.query(GridQuery)))})
 
 
 class GridSuggestionsSerializer(serializers.Serializer[Any]):
@@ -178,6 +193,7 @@ class GridEdits(Route):
 
 urlpatterns = [
     path("grid/", Grid.as_view(), name="grid"),
+    path("grid/standings/", GridStandings.as_view(), name="grid-standings"),
     path("grid/suggestions/", GridSuggestions.as_view(), name="grid-suggestions"),
     path("grid/workbook/", GridWorkbook.as_view(), name="grid-workbook"),
     path("grid/workbook/edits/", GridEdits.as_view(), name="grid-edits"),

@@ -1,12 +1,8 @@
-from datetime import datetime
-
-from portal.pages.kit import MenuItem, Section, Tab
-from transport.actors import EVERYONE, STAFF, Actor, Role
+from portal.pages.kit import MenuItem, Section, Tab, counting
+from transport.actors import EVERYONE, STAFF, Role
 from transport.agreements.requests import visible_requests
 
-
-def waiting(actor: Actor, at: datetime) -> int:
-    return visible_requests(actor).filter(decided_at=None).count() if actor.has(Role.GAS_SUPPLY) else 0
+waiting = counting(lambda actor: visible_requests(actor).filter(decided_at=None), Role.GAS_SUPPLY)
 
 
 MENU = [

@@ -197,7 +197,7 @@ def _tiles(closed: date, standing: Standing) -> Stats:
     return Stats(
         [
             tile("ready", standing.ready, dollars(standing.ready_dollars)),
-            tile("large", standing.large, "From the month before", "warn"),
+            tile("large", standing.large_ones, "From the month before", "warn"),
             tile("blocked", standing.blocked, "Lacking a read, price or decision", "bad"),
             tile("issued", standing.issued, dollars(standing.issued_dollars), "good"),
             tile("out-of-date", standing.out_of_date, "Changed since they were issued", "warn"),

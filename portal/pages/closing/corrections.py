@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from datetime import datetime
 
 from django.urls import reverse
 
@@ -13,17 +12,15 @@ from billing.statements.gathering import gather_inputs
 from billing.statements.models import Draft
 from billing.statements.queries import causes_since, get_draft
 from portal.pages.closing.parts import clocks, correction_blocks, month_tabs, preview_url, time_left
-from portal.pages.kit import Badge, Block, Button, Callout, Card, Column, Link, ListPage, Page
+from portal.pages.kit import Badge, Block, Button, Callout, Card, Column, Link, ListPage, Page, counting
 from portal.pages.kit.navigation import Entry
 from portal.pages.statements.addresses import fix_for
 from portal.pages.statements.blocks import lines_table
 from portal.templatetags.figures import day, dollars, month
-from transport.actors import Actor, Role
+from transport.actors import Role
 from transport.refusals import NotFound
 
-
-def waiting(actor: Actor, at: datetime) -> int:
-    return Draft.objects.filter(OUT_OF_DATE).count()
+waiting = counting(lambda actor: Draft.objects.filter(OUT_OF_DATE))
 
 
 def _causes(draft: Draft) -> list[str]:

@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -32,17 +31,17 @@ from portal.pages.kit import (
     Table,
     Text,
     TextField,
+    counting,
 )
 from portal.pages.kit.blocks import Tone
 from portal.pages.statements.blocks import adjustment_buttons
 from portal.templatetags.figures import day, dollars, month, when
-from transport.actors import EVERYONE, Actor, Role
+from transport.actors import EVERYONE, Role
 
 TONES: dict[str, Tone] = {"open": "warn", "upheld": "good", "declined": "neutral", "withdrawn": "neutral"}
 
 
-def unanswered(actor: Actor, at: datetime) -> int:
-    return Dispute.objects.filter(status=Dispute.Status.OPEN).count() if actor.has(Role.BILLING) else 0
+unanswered = counting(lambda actor: Dispute.objects.filter(status=Dispute.Status.OPEN), Role.BILLING)
 
 
 def dispute_url(dispute: Dispute) -> str:

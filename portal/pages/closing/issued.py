@@ -1,14 +1,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db.models import Count, Max, Q, QuerySet, Sum
+from django.db.models import Max, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 
 from billing.closing.queries import corrections_due, month_to_close
 from billing.issued.disputes import visible_disputes
 from billing.issued.models import Statement
-from billing.issued.queries import documents_of, visible_statements, with_balancing_costs
+from billing.issued.queries import documents_of, month_totals, visible_statements, with_balancing_costs
 from billing.statements.queries import visible_drafts
 from portal.documents.downloads import download, get_document
 from portal.documents.wording import what_it_bills
@@ -35,7 +35,6 @@ from portal.pages.statements.addresses import MonthForm
 from portal.pages.statements.blocks import adjustment_buttons, statement_blocks
 from portal.templatetags.figures import day, dollars, month, number
 from transport.actors import EVERYONE
-from transport.quantities import ZERO
 
 
 class IssuedStatement(Page):
@@ -165,20 +164,13 @@ class Summary(ListPage):
         return document_url(statement)
 
     def get_blocks(self) -> list[Block]:
-        sums = self.get_rows().aggregate(
-            customers=Count("agreement__customer", distinct=True),
-            agreements=Count("agreement", distinct=True),
-            corrections=Count("number", filter=Q(revision__gt=0)),
-            billed=Sum("amount", default=ZERO),
-            cashed_out=Sum("cash_out", default=ZERO),
-            others=Sum("passed_on", default=ZERO),
-        )
+        sums = month_totals(self.actor, self.chosen["month"])
         if not sums["agreements"]:
             return []
         tiles = [
             Stat("Billed", dollars(sums["billed"]), "With corrections" if sums["corrections"] else ""),
-            Stat("Cash-out", dollars(sums["cashed_out"]), "A credit" if sums["cashed_out"] < 0 else ""),
-            Stat("Penalties and pipeline charges", dollars(sums["others"])),
+            Stat("Cash-out", dollars(sums["cash_out"]), "A credit" if sums["cash_out"] < 0 else ""),
+            Stat("Penalties and pipeline charges", dollars(sums["passed_on"])),
             Stat("Agreements", number(sums["agreements"]), f"Customers: {number(sums['customers'])}"),
         ]
         return [Stats(tiles)]

@@ -1,6 +1,11 @@
+from collections.abc import Sequence
 from typing import Any
 
-from portal.pages.kit import Page
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils.text import slugify
+
+from portal.pages.kit import Block, Page, Panel
 from portal.pages.kit.navigation import blocks_of, declared
 from portal.templatetags.figures import gas_day, when
 from transport.actors import EVERYONE, Role
@@ -29,10 +34,16 @@ class Home(Page):
         today = CENTRAL.day_of(self.at)
         return f"Gas day {gas_day(today)}, which ends {when(CENTRAL.end(today))}"
 
-    def get_context_data(self, **values: Any) -> dict[str, Any]:
-        panels = [
-            (panel.width, blocks)
-            for panel in declared("PANELS")
-            if self.actor.role in panel.roles and (blocks := blocks_of(panel, self.actor, self.at))
-        ]
-        return super().get_context_data(panels=panels, **values)
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        own = [panel for panel in declared("PANELS") if self.actor.role in panel.roles]
+        if asked := request.GET.get("panel"):
+            own = [panel for panel in own if slugify(panel.later) == asked]
+        panels: list[tuple[Panel, Sequence[Block]]] = []
+        for panel in own:
+            if panel.later and not asked:
+                panels.append((panel, []))
+            elif blocks := blocks_of(panel, self.actor, self.at):
+                panels.append((panel, blocks))
+        if asked and self.is_htmx:
+            return render(request, "home/panels.html", {"panels": panels})
+        return self.render(panels=panels)

@@ -26,7 +26,7 @@ from portal.pages.kit.fields import (
     TextField,
 )
 from portal.pages.kit.lists import ListPage
-from portal.pages.kit.navigation import Banner, MenuItem, Panel, Section, Tab
+from portal.pages.kit.navigation import Banner, MenuItem, Panel, Section, Tab, counting
 from portal.pages.kit.tables import Column, Table
 from portal.pages.kit.views import ActionView, AgreementPage, FormPage, Page
 
@@ -34,5 +34,5 @@ __all__ = [
     "ActionView", "AgreementField", "AgreementPage", "Badge", "Banner", "Block", "Button", "Callout", "Card",
     "CentralDateTimeField", "Column", "DayField", "DkField", "DollarsField", "Empty", "Facts", "FormPage",
     "Include", "Link", "ListPage", "MenuItem", "MonthField", "Page", "Panel", "PriceField", "Row", "Section",
-    "Stat", "Stats", "Tab", "Table", "Text", "TextField",
+    "Stat", "Stats", "Tab", "Table", "Text", "TextField", "counting",
 ]  # fmt: skip

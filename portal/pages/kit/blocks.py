@@ -63,8 +63,12 @@ class Button(Link):
     confirm: str = ""
     data: Mapping[str, Any] = field(default_factory=dict)
 
-    template = "kit/button.html"
+    template = "kit/button.html"  # for one that posts
     is_action = True
+
+    @property
+    def css(self) -> str:
+        return f"button{' primary' * self.primary}{' danger' * self.danger}"
 
     @property
     def posts(self) -> bool:
@@ -73,10 +77,10 @@ class Button(Link):
 
 @dataclass
 class Badge(Block):
+    """`show` draws it with no template."""
+
     label: str
     tone: Tone = "neutral"
-
-    template = "kit/badge.html"
 
     def __str__(self) -> str:
         return self.label

@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
+
+from django.db.models import Func, IntegerField, QuerySet
 
 from portal.pages.kit.blocks import Block, Include
 from transport.actors import EVERYONE, Actor, Role
 from transport.discovery import modules_named
+from transport.prepared import Prepared
 
 # Blocks, or the values for a template. Nothing at all leaves the panel or banner out.
 Content = Mapping[str, Any] | Sequence[Block] | None
@@ -50,6 +53,17 @@ class MenuItem:
         return actor.has(*self.roles) and (self.when is None or self.when(actor))
 
 
+def counting(rows: Callable[[Actor], QuerySet[Any]], *roles: Role) -> Callable[[Actor, datetime], int]:
+    """A `MenuItem.count` of these rows, for these roles or all. Its query is built once for each actor."""
+
+    @lru_cache(maxsize=1024)
+    def query(actor: Actor) -> Prepared:
+        count = Func(template="count(*)", output_field=IntegerField())
+        return Prepared(rows(actor).order_by().values_list(count))
+
+    return lambda actor, at: query(actor)()[0][0] if actor.has(*roles or EVERYONE) else 0
+
+
 @dataclass(frozen=True)
 class Tab:
     """A tab of an agreement's page. Its address takes the agreement's `pk`."""
@@ -70,6 +84,7 @@ class Panel:
     template: str = ""
     order: int = 50
     width: Literal["full", "two-thirds", "half", "third"] = "full"
+    later: str = ""  # its title, if it is too slow for the page to wait for: it is then fetched afterwards
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Ageing, deposits, the journal and the gas proof."""
 
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from django import forms
@@ -23,7 +24,7 @@ from transport.quantities import ZERO, plain
 
 
 def _total(rows: list[Any], name: str) -> Decimal:
-    return sum((getattr(row, name) for row in rows), ZERO)
+    return sum(map(attrgetter(name), rows), ZERO)
 
 
 class AgeingForm(forms.Form):
@@ -66,10 +67,11 @@ class Accounts(ListPage):
         rows = [row for row in self.accounts if not wanted or getattr(row, wanted)]
         return sorted(rows, key=lambda row: (-row.past_due, -abs(row.balance)))
 
-    def _searched(self, rows: Any, columns: Any) -> list[Ageing]:
+    def _searched(self, rows: Any, columns: Any) -> Any:
         """By name alone, which spares formatting every figure of every account."""
-        words = self.request.GET.get("q", "").casefold().split()
-        return [row for row in rows if all(word in row.customer.casefold() for word in words)]
+        for word in self.request.GET.get("q", "").casefold().split():
+            rows = [row for row in rows if word in row.customer.casefold()]
+        return rows
 
     def row_url(self, row: Ageing) -> str:
         return account_url(row.customer_id)

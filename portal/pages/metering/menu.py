@@ -13,5 +13,5 @@ MENU = [
     MenuItem("Tests due", "metering:tests-due", STAFF, Section.METERING, 60, under="metering:overview"),
 ]
 AGREEMENT_TABS = [Tab("Use", "metering:use", order=30), Tab("Meter", "metering:meter", order=35)]
-PANELS = [Panel([Role.GAS_SUPPLY], reads_panel, order=40, width="half")]
+PANELS = [Panel([Role.GAS_SUPPLY], reads_panel, order=40, width="half", later="Reads")]
 BANNERS = [Banner(outage_banners, roles=CLIENTS, order=30)]

@@ -38,7 +38,7 @@ class DayForm(forms.Form):
 
 class DayList(ListPage):
     filter_form = DayForm
-    per_page = 200
+    per_page = 100
 
     def get_initial(self) -> dict[str, Any]:
         return {"day": (CENTRAL.day_of(self.at) + DAY).isoformat()}

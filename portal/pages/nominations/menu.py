@@ -35,6 +35,6 @@ MENU = [
 AGREEMENT_TABS = [Tab("Nominations", "nominations:agreement", order=20, when=_nominates)]
 PANELS = [
     Panel(SUPPLY, panels.late_requests, order=12),
-    Panel(SUPPLY, panels.point_totals, order=14, width="half"),
-    Panel(SUPPLY, panels.missing, order=15, width="half"),
+    Panel(SUPPLY, panels.point_totals, order=14, width="half", later="Totals by receipt point"),
+    Panel(SUPPLY, panels.missing, order=15, width="half", later="Missing nominations"),
 ]

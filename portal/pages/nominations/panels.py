@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from portal.pages.kit import Block, Button, Card, Column, Table
+from portal.pages.kit import Block, Button, Card, Column, Table, counting
 from portal.pages.nominations.links import address
 from portal.pages.nominations.sending import Missing
 from portal.templatetags.figures import dk, gas_day, short_day, when
@@ -21,8 +21,7 @@ def _more(count: int) -> str:
     return f"The first {SHOWN} of {count:,}" if count > SHOWN else ""
 
 
-def waiting_count(actor: Actor, at: datetime) -> int:
-    return visible_requests(actor).filter(status=Status.WAITING).count()
+waiting_count = counting(lambda actor: visible_requests(actor).filter(status=Status.WAITING))
 
 
 def late_requests(actor: Actor, at: datetime) -> list[Block]:

@@ -27,7 +27,7 @@ from transport.notices.acknowledging import acknowledge, acknowledge_by_link, no
 from transport.notices.links import delivery_for
 from transport.notices.models import InboxItem, Notice
 from transport.notices.operations import mark_read
-from transport.notices.queries import awaits_answer, get_notice, inbox, unread_count
+from transport.notices.queries import awaits_answer, get_notice, inbox, unread
 from transport.options.options import GAS_SUPPLY_PHONE
 from transport.options.queries import option
 from transport.refusals import NotFound
@@ -77,7 +77,9 @@ class Inbox(ListPage):
         return reverse("notices:notice", args=[item.notice_id])
 
     def get_actions(self) -> list[Link]:
-        return [Button("Mark all as read", reverse("notices:read-all"))] if unread_count(self.actor) else []
+        return (
+            [Button("Mark all as read", reverse("notices:read-all"))] if unread(self.actor).exists() else []
+        )
 
 
 class MarkAllRead(ActionView):

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from portal.pages.kit import Banner, Block, Button, Callout, Card, Facts, MenuItem, Panel, Section
+from portal.pages.kit import Banner, Block, Button, Callout, Card, Facts, MenuItem, Panel, Section, counting
 from portal.pages.notices.outbox import backlog_callout
 from portal.pages.notices.webhooks import KEEPERS, keeps_webhooks
 from portal.templatetags.figures import number, when
@@ -11,17 +11,21 @@ from transport.agreements.access import visible_agreements
 from transport.gas_day import DAY
 from transport.notices.mail import mail_is_sent
 from transport.notices.models import DeliveryState
-from transport.notices.queries import backlog, outbox, unread_count, visible_contacts, visible_webhooks
+from transport.notices.queries import (
+    backlog,
+    outbox,
+    unread,
+    urgent_is_overdue,
+    visible_contacts,
+    visible_webhooks,
+)
 from transport.tariffs.queries import tariff_book
 
-
-def awaiting_approval(actor: Actor, at: datetime) -> int:
-    return visible_webhooks(actor).filter(approved_at=None).count() if actor.is_staff else 0
+awaiting_approval = counting(lambda actor: visible_webhooks(actor).filter(approved_at=None), *STAFF)
 
 
 def overdue_banner(actor: Actor, at: datetime) -> list[Block]:
-    late = backlog(at)
-    return [backlog_callout(late)] if late.urgent else []
+    return [backlog_callout(backlog(at))] if urgent_is_overdue(at) else []
 
 
 def delivery_panel(actor: Actor, at: datetime) -> list[Block]:
@@ -51,7 +55,7 @@ def no_contact_panel(actor: Actor, at: datetime) -> list[Block]:
 
 INBOX = "notices:inbox"
 MENU = [
-    MenuItem("Notices", INBOX, EVERYONE, Section.NOTICES, 5, count=lambda actor, at: unread_count(actor)),
+    MenuItem("Notices", INBOX, EVERYONE, Section.NOTICES, 5, count=counting(unread)),
     MenuItem("Outbox", "notices:outbox", STAFF, Section.NOTICES, 6, under=INBOX),
     MenuItem(
         "Webhooks",

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from portal.pages.kit import Column, ListPage
-from portal.templatetags.figures import dk, gas_day, when
+from portal.templatetags.figures import clock_time, dk, gas_day, when
 from transport.actors import STAFF
 from transport.suggestions.points import PointDay, forecast_by_point
 
@@ -34,6 +34,7 @@ class ByPoint(ListPage):
     def get_lead(self) -> str:
         return (
             f"Use less firm gas, before any curtailment, as forecast at {when(self.found.made_at)}. "
+            f"Nominations are as of {clock_time(self.found.added_up_at)}. "
             "The difference leaves out agreements with no forecast."
         )
 

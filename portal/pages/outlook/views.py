@@ -191,6 +191,7 @@ def outlook_url(agreement: Agreement) -> str:
 class AllAhead(ListPage):
     roles = EVERYONE
     title = "Month ahead"
+    per_page = 25  # each row is a month worked out and priced
     stacked = True
     lead = "Where each imbalance will end if use follows the forecast and nominations stay as they are."
     empty = "No transportation agreement is in service this month."

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from tests.access.harness import Visit, route
 
 
-@route("desk:grid", "api:grid", "api:grid-suggestions")
+@route("desk:grid", "api:grid", "api:grid-standings", "api:grid-suggestions")
 def _(world):
     return Visit("agent", secret="OWN-1")
 

@@ -5,8 +5,9 @@ import pytest
 from billing.closing.operations import issue_month
 from billing.issued.disputes import answer_dispute, open_dispute
 from billing.issued.models import Statement
+from billing.ledger.models import KeptAgeing
 from billing.ledger.payments import PaymentRow, record_payments
-from billing.ledger.reports import ageing
+from billing.ledger.reports import ageing, keep_ageing
 from tests.billing.ledger.accounts import bill, noon, pay, posted
 from tests.billing.statements.months import AFTER, JANUARY, priced, served
 from tests.factories import SYSTEM, day, make_agreement
@@ -86,3 +87,19 @@ def test_ageing_shows_the_books_as_they_stood(plant, on, age):
     pay(plant, "2025-02-11", 700, "1002", entered="2025-06-01")
     (account,) = ageing(SYSTEM, day(on))
     assert (account.balance, getattr(account, age), account.credit) == (700, 700, 0)
+
+
+def test_kept_ageing_serves_only_its_day_and_only_until_the_next_posting(plant, django_assert_num_queries):
+    def figures(on):
+        (account,) = ageing(SYSTEM, day(on))
+        return account.balance, account.not_due, account.late_1_30
+
+    keep_ageing(noon("2025-02-27"))
+    with django_assert_num_queries(2):
+        assert figures("2025-02-27") == (1000, 1000, 0)
+    assert figures("2025-02-28") == (1000, 0, 1000)
+    pay(plant, "2025-02-27", 300)
+    assert figures("2025-02-27") == (700, 700, 0)
+    for on in ("2025-02-27", "2025-02-28"):
+        keep_ageing(noon(on))
+    assert KeptAgeing.objects.values_list("day", "late_1_30").get() == (day("2025-02-28"), 700)

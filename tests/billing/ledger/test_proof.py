@@ -9,6 +9,12 @@ from billing.ledger.proof import by_point, prove_agreements
 from billing.statements.models import DraftLine
 from tests.billing.statements.months import AFTER, JANUARY, priced, read, served, settle
 from tests.factories import SYSTEM, central
+from transport.gas_day import Span, month_span
+from transport.metering.models import Method
+from transport.metering.operations import record_reads
+from transport.metering.review import estimate_days
+from transport.metering.rows import DayRow
+from transport.nominations.receipts import ReceiptRow, record_receipts
 
 pytestmark = pytest.mark.django_db
 
@@ -57,3 +63,37 @@ def test_company_supplied_and_firm_gas_are_counted():
     assert {proof.status for proof in proofs} == {"proved"}
     assert sum(proof.supplied for proof in proofs) > 0
     assert sum(proof.firm for proof in proofs) > 0
+
+
+@pytest.mark.parametrize(
+    ("quantity", "unit", "used"),
+    [("100.05", "dk", "3103.1"), ("1000.5", "therm", "3103.1"), ("29321.8", "kWh", "3103.1")],
+)
+@pytest.mark.parametrize(("reported_days", "received"), [(31, 2790), (30, 2800)])
+def test_each_day_is_rounded_before_the_sum_however_it_is_added(
+    quantity, unit, used, reported_days, received
+):
+    """Each read is just 100.1 dk. A day that the pipeline did not report counts as scheduled, at 100."""
+    served(days=1)
+    days = list(month_span(JANUARY))
+    record_reads(SYSTEM, AFTER, [DayRow("M-A1", day, Decimal(quantity), unit) for day in days])
+    record_receipts(SYSTEM, AFTER, [ReceiptRow("A1", day, Decimal(90)) for day in days[:reported_days]])
+    priced()
+    settle()
+    proof = points()["Pierre"]
+    assert (proof.received, proof.used, proof.status) == (received, Decimal(used), "proved")
+
+
+def test_an_estimate_outranks_a_read_in_the_proof_too():
+    agreement = served()
+    record_receipts(SYSTEM, AFTER, [ReceiptRow("A1", day, Decimal(100)) for day in month_span(JANUARY)])
+    estimate_days(
+        SYSTEM,
+        AFTER,
+        agreement.pk,
+        Span(JANUARY, JANUARY),
+        Method.OPERATING_RECORDS,
+        dk=Decimal(70),
+        note="No meter",
+    )
+    assert points()["Pierre"].used == 3070

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -157,3 +158,17 @@ def test_forecast_against_nominated_by_point(short, monkeypatch, most_made_now):
     monkeypatch.setattr(points, "MOST_MADE_NOW", most_made_now)
     tomorrow = points.forecast_by_point(SYSTEM, MORNING).days[1]
     assert tomorrow == points.PointDay("Pierre", day("2025-03-12"), 3, 1700, 950, -800, 1, 1)
+
+
+@pytest.mark.parametrize(("most_made_now", "minutes", "nominated"), [(0, 5, 900), (0, 6, 950), (300, 1, 950)])
+def test_a_large_utilitys_points_are_kept_for_five_minutes(
+    short, monkeypatch, most_made_now, minutes, nominated
+):
+    monkeypatch.setattr(points, "MOST_MADE_NOW", most_made_now)
+    run_round(MORNING)
+    points.keep_point_days(MORNING)
+    nominate("A1", "2025-03-12", "2025-03-12", 950)
+    at = MORNING + timedelta(minutes=minutes)
+    found = points.forecast_by_point(SYSTEM, at)
+    assert (found.days[1].forecast_dk, found.days[1].nominated_dk) == (1000, nominated)
+    assert found.added_up_at == (MORNING if nominated == 900 else at)

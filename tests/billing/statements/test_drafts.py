@@ -202,7 +202,7 @@ def test_queries_do_not_grow_with_the_agreements():
             settle()
         return len(captured)
 
-    served("A0", used=110)
+    served("A0", used=110, community="Pierre")
     priced()
     pipeline_charge(100)
     few = queries()

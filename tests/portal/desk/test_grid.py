@@ -7,8 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.statements.operations import settle_month
-from portal.api.routes.grid import GridSerializer
-from portal.desk.grid import Choice, grid, grid_suggestions
+from portal.api.routes.grid import GridSerializer, GridStandingSerializer
+from portal.desk.grid import Choice, grid, grid_standings, grid_suggestions
 from tests.benchmarks.utility import load_rows
 from tests.factories import LONG_AGO, SYSTEM, central, day, make_agreement, make_appointment, make_user
 from tests.transport.nominations.making import ask, nominate
@@ -56,8 +56,13 @@ def test_a_row_shows_its_days_recent_use_and_imbalance(agent):
     found = grid(agent, NOW, Choice())
     GridSerializer(data=found | {"next": None}).is_valid(raise_exception=True)
     (row,), by_day = found["results"], cells(found)
-    assert (row["recent_use"]["average_dk"], row["recent_use"]["last_day"]) == ("125.0", "2025-01-13")
-    assert row["imbalance"]["dk"] == "-325.0"  # 13 days, each 25 dk short
+    (standing,) = grid_standings(agent, NOW, Choice())
+    GridStandingSerializer(data=standing).is_valid(raise_exception=True)
+    assert (standing["recent_use"]["average_dk"], standing["recent_use"]["last_day"]) == (
+        "125.0",
+        "2025-01-13",
+    )
+    assert standing["imbalance"]["dk"] == "-325.0"  # 13 days, each 25 dk short
     assert row["week_before"]["2025-01-13"] == "90.0"
     assert [(cell["state"], cell["due"], cell["dk"]) for cell in by_day.values()][:4] == [
         ("closed", False, "100.0"),
@@ -88,7 +93,11 @@ def test_a_new_agent_sees_nothing_earlier_and_nobody_elses_points(agent):
     nominate(agreement, "2025-01-01", "2025-01-15", 100)
     read(["A1"], "2025-01-01", "2025-01-13", 125)
     (row,) = grid(agent, NOW, Choice())["results"]
-    assert (row["recent_use"], row["imbalance"], row["week_before"]) == (None, None, {})
+    assert row["week_before"] == {}
+    settle_month(SYSTEM, NOW, day("2025-01-01"))
+    assert grid_standings(agent, NOW, Choice()) == [
+        {"agreement": "A1", "recent_use": None, "imbalance": None}
+    ]
     assert [cell is not None for cell in row["days"][:3]] == [False, False, True]
     assert {(it.agreement, it.suggestion.dk) for it in grid_suggestions(agent, NOW, Choice())} == {
         ("A1", None)

@@ -3,12 +3,13 @@ from zipfile import ZipFile
 
 import psycopg
 import pytest
+from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from portal.stack.backup import MANIFEST, restore_backup, write_backup
 from portal.stack.home import StackError
-from portal.stack.schema import applied_migrations, prepare_database, shipped_migrations
+from portal.stack.schema import applied_migrations, migrate, prepare_database, shipped_migrations
 from tests.conftest import HOME
 from tests.factories import LONG_AGO, make_agreement, make_user
 from transport.tariffs.queries import tariff_book
@@ -88,3 +89,19 @@ def test_an_upgrade_waits_for_serve_to_stop_and_saves_a_backup_first():
     assert applied_migrations() == shipped_migrations()
     [saved] = HOME.folder("backups").glob("before-upgrade-*.zip")
     assert contents(saved)["transport_tariff.copy"]
+
+
+def test_data_in_the_first_schema_comes_through_every_later_migration(tmp_path):
+    make_agreement(customer=AWKWARD)
+    for app in ("billing", "transport"):
+        call_command("migrate", app, "0001", verbosity=0)
+    try:
+        write_backup(tmp_path / "old.zip", LONG_AGO)
+    finally:
+        migrate()
+    write_backup(tmp_path / "new.zip", LONG_AGO)
+    old, new = contents(tmp_path / "old.zip"), contents(tmp_path / "new.zip")
+    assert old["transport_agreement.copy"]
+    assert old.keys() < new.keys()
+    ours = [name for name in old if name.startswith(("transport_", "billing_"))]
+    assert [old[name] for name in ours] == [new[name] for name in ours]

@@ -161,3 +161,12 @@ def test_an_edited_holiday_moves_the_deadline(agreement, agent):
     remove_holiday(SYSTEM, TUESDAY, day("2025-01-14"))
     nominate(agreement, "2025-01-15", None, 1, actor=agent, at=TUESDAY)
     assert not HolidayEdit.objects.exists()
+
+
+@pytest.mark.parametrize("gap", [18, 19, 20, 21, None])
+def test_any_one_day_of_a_long_weekend_is_found_missing(agreement, agent, gap):
+    """Friday's deadline is for Saturday through the Tuesday after Martin Luther King Day."""
+    nominate(agreement, "2025-01-01", f"2025-01-{(gap or 19) - 1}", 100)
+    nominate(agreement, f"2025-01-{gap + 1 if gap else 19}", "2025-12-31", 100)
+    found = missing_nominations(agent, central("2025-01-17 10:00"))
+    assert [one.day for each in found for one in each.days] == ([gap] if gap else [])
