@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from transport.gas_day import DAY
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
+@lru_cache(maxsize=256)  # every bill quotes the same few prices
 def dollars(amount: Decimal) -> str:
     """Cents at least, and every further digit that the number has."""
     whole, _, fraction = f"{abs(amount):,f}".partition(".")

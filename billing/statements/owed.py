@@ -16,7 +16,7 @@ from transport.agreements.queries import overlapping
 from transport.changes.models import Change
 from transport.curtailments.models import Restriction
 from transport.gas_day import LATEST_DAY, Span, month_of, month_span
-from transport.tables import IN_FORCE, copy_rows, lock
+from transport.tables import IN_FORCE, among, copy_rows, lock
 
 # Customers read causes, so this one names nobody.
 NEIGHBOUR = "A share of a pipeline charge changed with the gas of others at the receipt point"
@@ -36,7 +36,7 @@ def spread_changes(at: datetime) -> None:
     rows = list(Change.objects.order_by("pk").values_list("pk", "agreement", "first", "last", "cause"))
     if not rows:
         return
-    Change.objects.filter(pk__in=[row[0] for row in rows]).delete()
+    Change.objects.filter(among("pk", [row[0] for row in rows])).delete()
     open_months([month_of(at.date())])
     months = [
         month_span(month) for month in OpenMonth.objects.order_by("month").values_list("month", flat=True)
@@ -88,7 +88,7 @@ def _neighbours(marks: Sequence[Mark], settled: Span) -> Iterator[Mark]:
     spans = _spans_by_agreement(marks)
     # Superseded terms too: an agreement that was moved away no longer shares what it did.
     terms = Terms.objects.filter(
-        agreement__in=spans, receipt_point__in={one.receipt_point_id for one in charges}
+        among("agreement", filter(None, spans)), receipt_point__in={one.receipt_point_id for one in charges}
     )
     changed_at = defaultdict(set)
     for point, pk in terms.values_list("receipt_point", "agreement"):
@@ -102,7 +102,9 @@ def _neighbours(marks: Sequence[Mark], settled: Span) -> Iterator[Mark]:
 
 def _later_months(marks: Sequence[Mark]) -> Iterator[Mark]:
     """An order's penalty is billed to date, so a change in one of its months reaches the later ones."""
-    restrictions = Restriction.objects.filter(IN_FORCE, agreement__in={mark.agreement for mark in marks})
+    restrictions = Restriction.objects.filter(
+        IN_FORCE, among("agreement", filter(None, {mark.agreement for mark in marks}))
+    )
     orders = restrictions.values_list("agreement", "order").annotate(
         first=Min("first_day"), last=Max(Coalesce("last_day", Value(LATEST_DAY)))
     )

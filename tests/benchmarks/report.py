@@ -9,14 +9,19 @@ import psutil
 MOST_GROWTH = 1.2  # ten times the data may cost twelve times the time
 PAGE_SECONDS = 0.2
 NAMED_PAGES = {  # by route
-    "Each role's home": ("home:home",),
-    "The 200-point grid: its page and its data": ("desk:grid", "api:grid"),
+    "Each role's home, and each panel that follows it": ("home:home",),
+    "The 200-point grid: its page and its data": ("desk:grid", "api:grid", "api:grid-standings"),
     "A statement, issued or draft": ("closing:statement", "statements:detail"),
 }
-WORKED_OUT = (
-    *("outlook:list", "outlook:points", "outlook:agreement", "rate_cases:compare", "ledger:proof"),
-    *("api:outlook", "api:forecast-by-point", "api:suggestions", "api:grid-suggestions"),
-)
+# Not lists of what is stored. Each is one calculation or file, so it has a row of its own and no target.
+WORKED_OUT = {
+    "ledger:proof": "The gas proof of every agreement",
+    "rate_cases:compare": "A year under every tariff, for one agreement",
+    "api:outlook": "The month ahead for 200 agreements, priced",
+    "api:suggestions": "A week of suggestions for 200 agreements",
+    "api:grid-suggestions": "The grid's suggestions",
+    "api:grid-workbook": "The grid's workbook, of the whole utility",
+}
 
 
 def markdown(results, every_page):
@@ -90,27 +95,30 @@ def rush(found):
     share = found["rate"] / found["floor"]
     rate = f"{found['rate']:,.0f} a second, {share:.0%}"
     yield "The 11:29 rush: rate", rate, f"{found['floor']:,.0f} a second", "40% or more", share >= 0.4
-    yield "The 11:29 rush: p99", ms(found["p99"]), "", "under 500 ms", found["p99"] < 0.5
+    yield "The 11:29 rush: p99", ms(found["p99"]), ms(found["floor_p99"]), "under 500 ms", found["p99"] < 0.5
     yield "The 11:29 rush: lost", f"{found['lost']} of {found['sent']:,}", "", "none", not found["lost"]
 
 
 def kind_of(name):
     if name in WORKED_OUT:
-        return "Forecasts, the tariff comparison and the gas proof"
+        return WORKED_OUT[name]
     other = (
         "Each list in the API" if name.startswith("api:") else "Each list, and each other page in the menu"
     )
-    return next((kind for kind, names in NAMED_PAGES.items() if name in names), other)
+    return next((kind for kind, names in NAMED_PAGES.items() if name.split()[0] in names), other)
 
 
 def pages(found):
     kinds = defaultdict(list, {kind: [] for kind in NAMED_PAGES})
     for page in found:
         kinds[kind_of(page["name"])].append(page["p95"])
+    worked_out = {kind: kinds.pop(kind) for kind in WORKED_OUT.values() if kind in kinds}
     for kind, waits in kinds.items():
         quick = sum(wait < PAGE_SECONDS for wait in waits)
         measured = f"{quick} of {len(waits)} under; the slowest {ms(max(waits, default=0))}"
         yield kind, measured, "", "p95 under 200 ms", 0 < quick == len(waits)
+    for kind, waits in worked_out.items():
+        yield kind, f"p95 {ms(max(waits))}", "", "", ""
 
 
 def exports(found):

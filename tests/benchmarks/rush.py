@@ -81,6 +81,7 @@ def run(size):
         "floor": len(answers[BARE]) / seconds[BARE],
         "rate": len(ids) / seconds[REAL],
         "p99": percentile(waits, 99),
+        "floor_p99": percentile([wait for wait, _ in answers[BARE]], 99),
         "sent": len(ids),
         "lost": len(ids) - Nomination.objects.filter(pk__in=ids).count(),
     }

@@ -110,7 +110,9 @@ def _plain_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date,
     """The usual case, which needs no working: a daily read in energy, on a meter that nothing alters."""
     found: dict[int, dict[date, DayUse]] = {pk: {} for pk in meter_ids}
     for meter, day, quantity, unit, estimated in _energy_reads(_unaltered(meter_ids, span), span):
-        found[meter][day] = DayUse(round_dk(quantity / UNITS_PER_DK[unit]), estimated)
+        found[meter][day] = DayUse(
+            round_dk(quantity if unit == "dk" else quantity / UNITS_PER_DK[unit]), estimated
+        )
     return found
 
 
