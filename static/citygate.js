@@ -73,6 +73,11 @@ document.addEventListener("htmx:sendError", connection(true));
 document.addEventListener("htmx:responseError", connection(true));
 document.addEventListener("htmx:afterSwap", connection(false));
 
+// A home panel that could not be fetched says so in its own place.
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, ({ target }) => target.matches(".panel[aria-busy]") && target.removeAttribute("aria-busy"));
+}
+
 // Drafts outlive an expired sign-in, but never pass to the next person at this browser.
 function forgetDrafts(keptFor) {
   try {

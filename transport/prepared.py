@@ -19,6 +19,7 @@ from transport.tables import as_array
 
 Row = TypeVar("Row", bound=models.Model)
 Asked = ParamSpec("Asked")
+Sql = tuple[str, Sequence[Any]]  # with its parameters
 
 
 class Slot(Expression):
@@ -39,15 +40,20 @@ class Prepared:
         self._rows = rows
 
     @cached_property
-    def _compiled(self) -> tuple[str, Sequence[Any]]:
-        return self._rows.query.get_compiler(connection=connection).as_sql()
+    def _compiled(self) -> Sql:
+        return _sql_of(self._rows)
 
     def __call__(self, **values: Any) -> list[tuple[Any, ...]]:
         return _fetch(*self.filled(values))
 
-    def filled(self, values: dict[str, Any]) -> tuple[str, list[Any]]:
+    def filled(self, values: dict[str, Any]) -> Sql:
         sql, params = self._compiled
         return sql, [values[param.name] if isinstance(param, Slot) else param for param in params]
+
+
+def _sql_of(rows: QuerySet[Any, Any]) -> Sql:
+    """Django would raise for a query that can match nothing, such as `in` an empty list."""
+    return rows.query.get_compiler(connection=connection, elide_empty=False).as_sql()
 
 
 def built_once(build: Callable[Asked, QuerySet[Any, Any]]) -> Callable[Asked, list[tuple[Any, ...]]]:
@@ -57,15 +63,15 @@ def built_once(build: Callable[Asked, QuerySet[Any, Any]]) -> Callable[Asked, li
     `span` is a `Span`, `ids` are for `among`, and any other argument is one value.
     """
     names = list(signature(build).parameters)
-    slots: dict[str, Any] = {name: Slot(name, models.Field()) for name in (*names, "first", "last")}
-    slots["span"] = Span(slots["first"], slots["last"])
+    slots: dict[str, Any] = {name: Slot(name, models.Field()) for name in (*names, "span.first", "span.last")}
+    slots["span"] = Span(slots["span.first"], slots["span.last"])
     query = cache(lambda: Prepared(build(*(slots[name] for name in names))))  # type: ignore[call-arg]
 
     @wraps(build)
     def rows(*args: Asked.args, **kwargs: Asked.kwargs) -> list[tuple[Any, ...]]:
         values: dict[str, Any] = dict(zip(names, args, strict=False)) | kwargs
         if "span" in values:
-            values |= {"first": values["span"].first, "last": values["span"].last}
+            values |= {"span.first": values["span"].first, "span.last": values["span"].last}
         if "ids" in values:
             if not values["ids"]:
                 return []
@@ -80,7 +86,7 @@ def built_once(build: Callable[Asked, QuerySet[Any, Any]]) -> Callable[Asked, li
 def all_rows(rows: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
     """A long `values_list` query in one fetch, with its cells as psycopg reads them."""
     with connection.cursor() as cursor:
-        cursor.execute(*rows.query.sql_with_params())
+        cursor.execute(*_sql_of(rows))
         return cursor.fetchall()
 
 

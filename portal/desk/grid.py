@@ -81,7 +81,7 @@ def grid_suggestions(actor: Actor, at: datetime, choice: Choice) -> list[Advice]
 
 
 def grid_standings(actor: Actor, at: datetime, choice: Choice) -> list[Json]:
-    """Each point's recent use and imbalance. Apart from the grid too, since they seldom change."""
+    """Each point's recent use and imbalance. Apart from the grid too, for the same reason."""
     numbers, today = _points(actor, at, timetables(at), choice).numbers, CENTRAL.day_of(at)
     ids = list(numbers)
     used, months = _recent_use(actor, ids, today), month_to_date(actor, ids, month_of(today))

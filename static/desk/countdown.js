@@ -1,7 +1,7 @@
 // Time left to each deadline. The computer's own clock is never read, since it may be wrong.
 import { byId, fill, make } from "./dom.js";
 import { count, dayRange } from "./figures.js";
-import { keyOf, sheet } from "./sheet.js";
+import { isMissing, keyOf, sheet } from "./sheet.js";
 
 const SOON_SECONDS = 30 * 60;
 let offset = 0;
@@ -21,12 +21,18 @@ const timerFor = (due) => make("span", { role: "timer", closesAt: Date.parse(due
 
 function gaps() {
   const { results, days, count: all } = sheet.grid;
-  const dueIn = (row) => days.filter((_, column) => row.days[column]?.due && row.days[column].dk === null);
+  const dueIn = (row) => days.filter((_, column) => isMissing(row.days[column]));
   const missing = results.filter((row) => dueIn(row).length);
   const typed = missing.filter((row) => dueIn(row).every((day) => sheet.draft.has(keyOf(row.agreement, day.gas_day))));
   if (!results.some((row) => row.days.some((cell) => cell?.due))) return null;
   const note = typed.length ? `${typed.length} typed in, not yet submitted` : `of ${count(results.length, "point")}${all > results.length ? " on this page" : ""}`;
   return stat("Still to nominate", missing.length ? count(missing.length, "point") : "None", [note], missing.length ? "warn" : "good");
+}
+
+/** An entry from another page has no row here, so its day alone decides. */
+function closes(due, { agreement, day }) {
+  const row = sheet.rows.get(agreement);
+  return due.begin <= day && day <= due.end && (!row || due.tariffs.includes(row.tariff));
 }
 
 export function drawDeadlines() {
@@ -36,7 +42,7 @@ export function drawDeadlines() {
     return stat(label, timerFor(due), [due.wording, days]);
   });
   fill(byId("deadlines"), cards, gaps());
-  const [next] = sheet.grid.deadlines;
+  const next = sheet.grid.deadlines.find((due) => [...sheet.draft.values()].some((entry) => closes(due, entry)));
   fill(byId("review-due"), next && [`${next.cycle} deadline: `, timerFor(next)]);
   tick();
 }

@@ -80,8 +80,7 @@ on("grid", () => {
   if (draw()) select(startingPlace(), undefined, { focus });
   summarize();
   checkSoon();
-  loadStandings();
-  loadSuggestions();
+  loadStandings().then(loadSuggestions);
 });
 on("typing", () => (paintTotals(), inspect()));
 on("draft", () => (say(), paint(), summarize(), checkSoon()));

@@ -9,9 +9,9 @@ import { announce, edit, keyOf, sheet } from "./sheet.js";
 let basis = ""; // the figures that the suggestions were made from
 let loading = null;
 
-/** Asks again only when the grid's figures have changed. */
+/** Asks again only when the grid's figures, use or imbalances have changed. */
 function load() {
-  const now = JSON.stringify(sheet.grid.results);
+  const now = JSON.stringify([sheet.grid.results, [...sheet.standings.values()]]);
   if (now === basis) return loading;
   basis = now;
   const fetchAll = async () => {

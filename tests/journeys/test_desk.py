@@ -284,3 +284,24 @@ def test_use_and_imbalance_follow_the_grid_without_moving_it(desk, page):
     page.get_by_text("avg 125.0").wait_for()
     assert facts.last.text_content().startswith("325.0 · 20.0%")  # 13 days, each 25 dk short of 125
     assert first.bounding_box() == before
+
+
+def test_a_new_read_renews_the_suggestions_of_an_open_grid(desk, page):
+    desk(1)
+    read("A00", "2025-01-01", "2025-01-13", 100)
+    page.reload()
+    due = page.locator("td.cell.due")
+    expect(due).to_contain_text("Try 100.0")
+    read("A00", "2025-01-01", "2025-01-13", 117, at=central("2026-01-02 10:00"))
+    page.evaluate("dispatchEvent(new Event('online'))")  # as each minute's refresh does
+    expect(due).to_contain_text("Try 131.0")  # worked in the test of taking them
+
+
+def test_the_review_counts_down_only_to_a_deadline_of_its_own_changes(desk, page):
+    desk(1)
+    enter_grid(page)
+    press(page, "ArrowRight", "90", "Enter")
+    expect(page.get_by_role("button", name="Review 1 change")).to_be_visible()
+    assert page.locator("#desk-review-due").text_content() == ""
+    press(page, "ArrowLeft", "90", "Enter")
+    expect(page.locator("#desk-review-due")).to_contain_text("deadline: 1:")

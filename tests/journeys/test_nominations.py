@@ -52,3 +52,11 @@ def test_a_likely_slip_is_queried_before_it_is_accepted(agreement, page, sign_in
     page.get_by_role("button", name="Submit nomination").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Receipt")
     assert schedule(agreement, "2025-01-16").nominated == 1000
+
+
+def test_a_home_panel_that_fails_says_so(browser, live_server, sign_in):
+    with browser.new_page(base_url=live_server.url) as page:  # its own, since htmx logs the failure
+        page.route("**/?panel=reads", lambda route: route.abort())
+        sign_in(make_user("gas-supply"), page).goto("/")
+        page.get_by_role("link", name="All missing").wait_for()
+        page.get_by_text("This could not be loaded.").locator("visible=true").wait_for()

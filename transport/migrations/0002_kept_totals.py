@@ -37,6 +37,10 @@ class Migration(migrations.Migration):
             name='first_day',
             field=models.DateField(null=True),
         ),
+        # The latest round is done again, which fills those two columns.
+        migrations.RunSQL(
+            'UPDATE transport_round SET done_through = 0, finished_at = NULL', migrations.RunSQL.noop
+        ),
         migrations.AddIndex(
             model_name='nomination',
             index=models.Index(fields=['agreement', 'id'], name='newest_nominations'),

@@ -87,6 +87,7 @@ def _fixes(draft: Draft) -> list[Link]:
 class CloseMonth(ListPage):
     roles = [Role.BILLING]
     filter_form = CloseForm
+    stacked = True
     search = ["agreement__number", "agreement__customer__name"]
     empty = "This month has no draft yet."
     columns = [

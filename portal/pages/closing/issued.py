@@ -134,6 +134,7 @@ class Summary(ListPage):
 
     roles = EVERYONE
     filter_form = MonthForm
+    stacked = True
     search = ["agreement__number", "agreement__customer__name"]
     empty = "Nothing has been issued for this month."
     columns = [

@@ -10,6 +10,7 @@ from portal.pages.kit.navigation import blocks_of, declared
 from portal.templatetags.figures import gas_day, when
 from transport.actors import EVERYONE, Role
 from transport.gas_day import CENTRAL
+from transport.refusals import NotFound
 
 TITLES = {
     Role.CUSTOMER: "Where you stand",
@@ -38,10 +39,13 @@ class Home(Page):
         own = [panel for panel in declared("PANELS") if self.actor.role in panel.roles]
         if asked := request.GET.get("panel"):
             own = [panel for panel in own if slugify(panel.later) == asked]
+            if not own:
+                raise NotFound
         panels: list[tuple[Panel, Sequence[Block]]] = []
         for panel in own:
             if panel.later and not asked:
-                panels.append((panel, []))
+                if panel.when is None or panel.when(self.actor, self.at):
+                    panels.append((panel, []))
             elif blocks := blocks_of(panel, self.actor, self.at):
                 panels.append((panel, blocks))
         if asked and self.is_htmx:

@@ -85,6 +85,7 @@ class Panel:
     order: int = 50
     width: Literal["full", "two-thirds", "half", "third"] = "full"
     later: str = ""  # its title, if it is too slow for the page to wait for: it is then fetched afterwards
+    when: Callable[[Actor, datetime], bool] | None = None  # so that a later one holds no place in vain
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,7 @@ class Records(ListPage):
 class Due(ListPage):
     roles = STAFF
     title = "Tests due"
+    stacked = True
     lead = "Transportation meters are calibrated yearly and flow tested every five years."
     empty = "No transportation meter is in service."
     search = ["agreement__number", "agreement__customer__name", "meter__number"]

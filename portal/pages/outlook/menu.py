@@ -15,4 +15,6 @@ MENU = [
     MenuItem("Automatic", "outlook:mandates", EVERYONE, Section.NOMINATIONS, 22, under="nominations:list"),
 ]
 AGREEMENT_TABS = [Tab("Outlook", "outlook:agreement", order=25, when=_is_balanced)]
-PANELS = [Panel([Role.CUSTOMER], panels.month_ahead, order=25, later="The month ahead")]
+PANELS = [
+    Panel([Role.CUSTOMER], panels.month_ahead, order=25, later="The month ahead", when=panels.has_balances)
+]

@@ -12,6 +12,10 @@ MOST_LOOKED_AT = 100
 MOST_LISTED = 8
 
 
+def has_balances(actor: Actor, at: datetime) -> bool:
+    return balanced_this_month(actor, at).exists()
+
+
 def month_ahead(actor: Actor, at: datetime) -> list[Block]:
     agreements = list(balanced_this_month(actor, at)[: MOST_LOOKED_AT + 1])
     every = Button("All of them", reverse("outlook:list"))

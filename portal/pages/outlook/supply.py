@@ -16,6 +16,7 @@ class ByPoint(ListPage):
     roles = STAFF
     title = "Forecast by receipt point"
     empty = "No transportation agreement is in service in the coming week."
+    stacked = True
     search = ["receipt_point"]
     columns = [
         Column("Gas day", "gas_day", gas_day),

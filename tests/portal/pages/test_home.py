@@ -20,4 +20,11 @@ def test_a_slow_panel_comes_after_the_page_or_alone(client):
 def test_a_panel_of_another_role_cannot_be_asked_for(client):
     make_agreement("UNNOMINATED", agent="Prairie")
     client.force_login(make_user("agent", "Prairie"))
-    assert not client.get(MISSING, headers={"HX-Request": "true"}).text.strip()
+    assert client.get(MISSING).status_code == 404
+
+
+@pytest.mark.parametrize(("tariff", "held"), [("SD-81", True), ("SD-70", False)])
+def test_no_place_is_held_for_a_month_ahead_on_sales_service(client, tariff, held):
+    make_agreement("A1", tariff, customer="Foundry")
+    client.force_login(make_user("customer", "Foundry"))
+    assert ("The month ahead" in client.get("/").text) == held

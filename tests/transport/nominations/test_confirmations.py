@@ -104,6 +104,11 @@ def test_a_shipper_that_is_not_at_the_point_is_not_taken_for_a_limit(points):
         confirm(1, "Prarie")
 
 
+def test_a_receipt_point_that_does_not_exist_is_named():
+    with pytest.raises(Refusal, match="There is no receipt point pierre"):
+        confirm(1)
+
+
 def test_a_renomination_shares_the_confirmed_gas_again_until_staff_confirm_more(points):
     shipper, staff = make_user("shipper", "Prairie").actor(), make_user("gas-supply")
     confirm(400)
