@@ -24,7 +24,8 @@ def round_cents(dollars: Decimal) -> Decimal:
 
 def plain(number: Decimal) -> str:
     """A number with no exponent and no trailing zeros."""
-    text = f"{number + ZERO:f}"
+    if "E" in (text := str(number + ZERO)):  # `str` is the quicker, and seldom gives one
+        text = f"{number + ZERO:f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

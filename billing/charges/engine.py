@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 from billing.charges import totals
 from billing.charges.bill import Bill
@@ -17,15 +18,34 @@ from transport.balancing.rules import DayFacts, DayTreatment, balance_days, posi
 from transport.quantities import ZERO
 from transport.tariffs.charges import CHARGES
 from transport.tariffs.rules import TariffBook
+from transport.tariffs.schema import TariffVersion
 
 _PLACES = {charge: place for place, charge in enumerate(CHARGES)}
 _RIDERS_PLACE = _PLACES["weather"] - 0.5
 
 
+class _Same:
+    """Compares by identity, since a batch's bills share their versions and equality would read them whole."""
+
+    def __init__(self, versions: Sequence[TariffVersion]):
+        self.versions = versions
+
+    def __hash__(self) -> int:
+        return id(self.versions)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.versions is self.versions
+
+
+@lru_cache(maxsize=64)
+def _book_of(same: _Same) -> TariffBook:
+    return TariffBook(same.versions)
+
+
 def price_month(inputs: MonthInputs) -> Bill:
     if not inputs.days:
         return Bill((), (), (), inputs.running)
-    sheet, book = Sheet(inputs), TariffBook(inputs.versions)
+    sheet, book = Sheet(inputs), _book_of(_Same(inputs.versions))
     days = days_with_periods(inputs)
     balances = balance_days(days, book.runs(inputs.tariff))
     runs = stretches(inputs, book, days, balances)

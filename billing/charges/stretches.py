@@ -60,8 +60,8 @@ def stretches(
     """Days on which the tariff is not in force are left out."""
     first, last = days[0].day, days[-1].day
     edges = {first, last + DAY}
-    runs: list[ServiceTerms | Negotiated | Span] = [*inputs.terms, *inputs.negotiated]
-    for run in runs + [version.span for version in inputs.versions]:
+    runs: list[ServiceTerms | Negotiated | Span] = [*inputs.terms, *inputs.negotiated, *book.spans]
+    for run in runs:
         if first < run.first <= last:
             edges.add(run.first)
         if first <= run.last < last:

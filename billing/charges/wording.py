@@ -24,6 +24,11 @@ def dk_text(dk: Decimal) -> str:
 
 def days_text(days: Iterable[date]) -> str:
     """Days of one month, such as "Jan 3, 7 to 9"."""
+    return _days_text(tuple(days))
+
+
+@lru_cache(maxsize=256)  # most lines are for the whole month
+def _days_text(days: tuple[date, ...]) -> str:
     runs = _runs(days)
     parts = (str(first.day) if first == last else f"{first.day} to {last.day}" for first, last in runs)
     return f"{_MONTHS[runs[0][0].month - 1]} {', '.join(parts)}"

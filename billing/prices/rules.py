@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from transport.gas_day import month_of
@@ -92,14 +93,17 @@ def index_price(quotes: Quotes, index: Index, month: date, estimate: bool = Fals
         counts = " and ".join(f"{series} has {count or 'none'}" for series, count in short.items())
         need = f"The index needs {index.least_prices} or more prices of each series dated in {month:%Y-%m}"
         return Lacking(tuple(short), f"{need}: {counts}.")
-    prices = [quote.price for found in own.values() for quote in found]
+    return _mean(tuple((name, tuple(found)) for name, found in own.items()), index.decimals, estimate)
+
+
+@lru_cache(maxsize=64)  # every bill of a month asks for the same one
+def _mean(own: tuple[tuple[str, tuple[Quote, ...]], ...], decimals: int, estimate: bool) -> Found:
+    prices = [quote.price for _, found in own for quote in found]
     total = sum(prices, ZERO)
-    mean = (total / len(prices)).quantize(Decimal(1).scaleb(-index.decimals), ROUND_HALF_UP) + ZERO
-    listed = "; ".join(
-        f"{name} {', '.join(plain(quote.price) for quote in found)}" for name, found in own.items()
-    )
+    mean = (total / len(prices)).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP) + ZERO
+    listed = "; ".join(f"{name} {', '.join(plain(quote.price) for quote in found)}" for name, found in own)
     which = "latest known prices" if estimate else "prices"
-    working = f"{plain(total)} ÷ {len(prices)}, to {index.decimals} decimals"
+    working = f"{plain(total)} ÷ {len(prices)}, to {decimals} decimals"
     return Found(mean, f"the mean of the {which} {listed}: {working}", estimate)
 
 

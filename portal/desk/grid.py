@@ -1,17 +1,18 @@
 """The nomination grid's figures, ready for JSON. Its page, its API route and its workbook all use these."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from portal.gas_days import GasDay, gas_days
-from transport.actors import Actor
+from transport.actors import Actor, Role
 from transport.agreements.access import visible_agreements, visible_days
-from transport.agreements.models import ReceiptPoint, Terms
+from transport.agreements.models import ReceiptPoint
 from transport.agreements.queries import terms_during
 from transport.balancing.queries import MonthToDate, month_to_date
 from transport.gas_day import CENTRAL, DAY, LATEST_DAY, Span, month_of
@@ -22,6 +23,7 @@ from transport.nominations.mandated import Mandated
 from transport.nominations.operations import NOMINATORS
 from transport.nominations.outstanding import missing_nominations
 from transport.nominations.queries import newest_nomination_ids, nominated_by_day, timetables
+from transport.prepared import built_once
 from transport.quantities import ZERO, round_dk
 from transport.refusals import Refusal
 from transport.suggestions.queries import Advice, suggestions
@@ -49,29 +51,26 @@ class Choice:
 
 class _Points(NamedTuple):
     span: Span
-    terms: QuerySet[Terms]  # of every point, chosen or not
     total: int  # of those chosen
     numbers: dict[int, str]  # of one page, by id
 
 
 def _points(actor: Actor, at: datetime, tables: Timetables, choice: Choice) -> _Points:
     span = _span(tables, CENTRAL.day_of(at), choice)
-    nominating = visible_agreements(actor, span).filter(tariff__in=tables.nominating_codes)
-    terms = terms_during(span).filter(agreement__in=nominating.values("pk"))
-    chosen = nominating
+    chosen = visible_agreements(actor, span).filter(tariff__in=tables.nominating_codes)
     for word in choice.search.split()[:10]:
         chosen = chosen.filter(Q(number__icontains=word) | Q(customer__name__icontains=word))
     if choice.agreement:
         chosen = chosen.filter(number__iexact=choice.agreement)
     if choice.receipt_point:
-        there = terms.filter(receipt_point__name__iexact=choice.receipt_point)
+        there = terms_during(span).filter(receipt_point__name__iexact=choice.receipt_point)
         chosen = chosen.filter(pk__in=there.values("agreement"))
     if choice.gaps:
         gaps = missing_nominations(actor, at, overdue=True)
         chosen = chosen.filter(pk__in={gap.service.agreement_id for gap in gaps})
     rows = list(chosen.values_list("pk", "number")[choice.offset : choice.offset + choice.limit + 1])
     on_one_page = not choice.offset and len(rows) <= choice.limit
-    return _Points(span, terms, len(rows) if on_one_page else chosen.count(), dict(rows[: choice.limit]))
+    return _Points(span, len(rows) if on_one_page else chosen.count(), dict(rows[: choice.limit]))
 
 
 def grid_suggestions(actor: Actor, at: datetime, choice: Choice) -> list[Advice]:
@@ -93,19 +92,20 @@ def grid_standings(actor: Actor, at: datetime, choice: Choice) -> list[Json]:
 
 def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
     tables, today = timetables(at), CENTRAL.day_of(at)
-    span, terms, count, numbers = _points(actor, at, tables, choice)
+    span, count, numbers = _points(actor, at, tables, choice)
     ids = list(numbers)
     newest = newest_nomination_ids(ids)  # before the quantities, so that no change slips between the two
     days_of: dict[int, dict[date, GasDay]] = {}
-    for one in gas_days(actor, at, ids, span, use=False):
+    every_day = gas_days(actor, at, ids, span, use=False)
+    for one in every_day:
         days_of.setdefault(one.service.agreement_id, {})[one.day] = one
-    kinds = {_kind(one) for days in days_of.values() for one in days.values()}
+    kinds = {(one.service.tariff, one.service.other_arrangements) for one in every_day}
     used_tables = {kind: tables.of(*kind) for kind in kinds}
     due_through = {kind: it.days_expected(it.next_main_deadline()).last for kind, it in used_tables.items()}
     earlier, mandated, days = _week_before(actor, ids, span.first), Mandated(at, ids), list(span)
 
     def cell(day: GasDay) -> Json:
-        kind, gap = _kind(day), day.schedule.nomination_id is None
+        kind, gap = (day.service.tariff, day.service.other_arrangements), day.schedule.nomination_id is None
         left = gap and mandated.will_fill(day.service.agreement_id, used_tables[kind], day.day)
         return _cell(day, due_through[kind], left)
 
@@ -122,7 +122,6 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
         for pk, own in days_of.items()
         for service in [next(iter(own.values())).service]
     ]
-    places = ReceiptPoint.objects.filter(Exists(terms.filter(receipt_point=OuterRef("pk")))).order_by("name")
     return {
         "server_time": at.isoformat(),
         "today": today.isoformat(),
@@ -130,15 +129,30 @@ def grid(actor: Actor, at: datetime, choice: Choice) -> Json:
         "may_nominate": actor.may_change(*NOMINATORS),
         "on_behalf": actor.is_staff,
         "count": count,
-        "receipt_points": list(places.values_list("name", flat=True)),
+        "receipt_points": _receipt_points(actor, tables, span),
         "deadlines": _deadlines((code, table) for (code, _), table in used_tables.items()),
         "days": [{"gas_day": day.isoformat(), "holiday": tables.calendar.holiday(day)} for day in days],
         "results": rows,
     }
 
 
-def _kind(day: GasDay) -> tuple[str, bool]:
-    return day.service.tariff, day.service.other_arrangements
+def _receipt_points(actor: Actor, tables: Timetables, span: Span) -> list[str]:
+    """Of every delivery point, chosen or not."""
+    query = _points_named(actor.role, actor.organization_id, frozenset(tables.nominating_codes))
+    return [name for (name,) in query(span)]
+
+
+@lru_cache(maxsize=1024)
+def _points_named(role: Role, organization: int | None, codes: frozenset[str]) -> Callable[[Span], list[Any]]:
+    @built_once
+    def names(span: Span) -> QuerySet[Any, Any]:
+        seen = visible_agreements(Actor(role, "", "", organization_id=organization), span).filter(
+            tariff__in=codes
+        )
+        terms = terms_during(span).filter(agreement__in=seen.values("pk"), receipt_point=OuterRef("pk"))
+        return ReceiptPoint.objects.filter(Exists(terms)).order_by("name").values_list("name")
+
+    return names
 
 
 def _span(tables: Timetables, today: date, choice: Choice) -> Span:
@@ -154,6 +168,7 @@ def _span(tables: Timetables, today: date, choice: Choice) -> Span:
     return span
 
 
+@lru_cache(maxsize=1024)  # a row repeats its maximum, and often its nomination
 def _dk(value: Decimal | None) -> str | None:
     return None if value is None else f"{value:.1f}"
 

@@ -94,7 +94,7 @@ def run(size):
         (list(lines.values("draft_id", "position")), typical(lines, Length("working"))),
     )
     floors = []
-    for work in (floor, settle, floor):
+    for work in (floor, settle, floor, settle, floor):
         unsettle(month)
         if work is floor:
             floors.append(timed(lambda: floor(month, ids, *copies)))

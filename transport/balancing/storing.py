@@ -28,18 +28,16 @@ def balance_rows(
     balances: Sequence[DayBalance],
     cash_outs: Mapping[date, Decimal],
 ) -> Iterator[Row]:
-    facts_on = {facts.day: facts for facts in days}
     width = len(FIGURES) + 1
-    for balance in balances:
-        facts = facts_on[balance.day]
-        yield (
-            agreement_id,
-            *balance[:width],
-            facts.estimated,
+    if len(days) > len(balances):
+        balanced = {balance.day for balance in balances}
+        days = [facts for facts in days if facts.day in balanced]
+    for facts, balance in zip(days, balances, strict=True):
+        allowed, kind = (
             facts.limit and facts.limit.allowed_dk,
             facts.treatment.kind.value if facts.treatment else "",
-            cash_outs.get(balance.day),
         )
+        yield agreement_id, *balance[:width], facts.estimated, allowed, kind, cash_outs.get(balance.day)
 
 
 def store_balances(

@@ -33,10 +33,14 @@ from transport.metering.rules import UNREAD, MeterDay
 from transport.metering.sites import Service, Site, sites_of
 from transport.metering.units import UNITS_PER_DK
 from transport.prepared import Prepared, Slot, all_rows, built_once
-from transport.quantities import round_dk
 from transport.tables import IN_FORCE, among
 
 BATCH = 2000
+
+# These convert exactly, so PostgreSQL can do it. It rounds half up, as `round_dk` does.
+_PLAIN_UNITS = {unit: 1 / per_dk for unit, per_dk in UNITS_PER_DK.items() if per_dk in (1, 10)}
+_SCALED = [When(unit=unit, then=F("quantity") * dk) for unit, dk in _PLAIN_UNITS.items() if dk != 1]
+_PLAIN_DK = Round(Case(*_SCALED, default="quantity"), 1)
 
 _FIRST, _LAST = Slot("first", DateField()), Slot("last", DateField())
 _ALTERED = Prepared(
@@ -56,7 +60,7 @@ _OTHERWISE_READ = Prepared(
         | Exists(DialRead.objects.filter(_OWN, IN_FORCE))
         | Exists(
             DayRead.objects.filter(_OWN, IN_FORCE, gas_day__gte=_FIRST, gas_day__lte=_LAST).exclude(
-                unit__in=UNITS_PER_DK
+                unit__in=_PLAIN_UNITS
             )
         ),
     ).values_list("pk")
@@ -109,27 +113,15 @@ def use_by_meter(
 def _plain_reads(meter_ids: Collection[int], span: Span) -> dict[int, dict[date, DayUse]]:
     """The usual case, which needs no working: a daily read in energy, on a meter that nothing alters."""
     found: dict[int, dict[date, DayUse]] = {pk: {} for pk in meter_ids}
-    for meter, day, quantity, unit, estimated in _energy_reads(_unaltered(meter_ids, span), span):
-        found[meter][day] = DayUse(
-            round_dk(quantity if unit == "dk" else quantity / UNITS_PER_DK[unit]), estimated
-        )
+    for meter, day, dk, estimated in _plain_days(_unaltered(meter_ids, span), span):
+        found[meter][day] = DayUse(dk, estimated)
     return found
 
 
 def plain_totals(meter_ids: Collection[int], span: Span) -> dict[int, Decimal]:
-    """The sum of the same reads, for each meter that has one on every day, in a unit that divides exactly."""
-    exact = {unit: 1 / per_dk for unit, per_dk in UNITS_PER_DK.items() if per_dk in (1, 10)}
-    reads = DayRead.objects.filter(
-        IN_FORCE,
-        among("meter", _unaltered(meter_ids, span)),
-        gas_day__range=(span.first, span.last),
-        unit__in=exact,
-    )
-    dk = Case(
-        *(When(unit=unit, then=F("quantity") * part) for unit, part in exact.items() if part != 1),
-        default="quantity",
-    )
-    sums = reads.values_list("meter").annotate(dk=Sum(Round(dk, 1)), days=Count("*")).filter(days=span.days)
+    """The sum of the same reads, for each meter that has one on every day."""
+    reads = _plain(_unaltered(meter_ids, span), span).values_list("meter")
+    sums = reads.annotate(dk=Sum(_PLAIN_DK), days=Count("*")).filter(days=span.days)
     return {meter: total for meter, total, _ in all_rows(sums)}
 
 
@@ -137,12 +129,15 @@ def _unaltered(meter_ids: Collection[int], span: Span) -> set[int]:
     return set(meter_ids) - {pk for (pk,) in _ALTERED(first=span.first, last=span.last)}
 
 
-@built_once
-def _energy_reads(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
-    reads = DayRead.objects.filter(
-        IN_FORCE, among("meter", ids), gas_day__range=(span.first, span.last), unit__in=UNITS_PER_DK
+def _plain(ids: Collection[int], span: Span) -> QuerySet[DayRead]:
+    return DayRead.objects.filter(
+        IN_FORCE, among("meter", ids), gas_day__range=(span.first, span.last), unit__in=_PLAIN_UNITS
     )
-    return reads.values_list("meter", "gas_day", "quantity", "unit", "estimated")
+
+
+@built_once
+def _plain_days(ids: Collection[int], span: Span) -> QuerySet[Any, Any]:
+    return _plain(ids, span).values_list("meter", "gas_day", _PLAIN_DK, "estimated")
 
 
 def _needing_work(meter_ids: Collection[int], span: Span) -> set[int]:

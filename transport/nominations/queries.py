@@ -1,5 +1,6 @@
 """What is nominated, confirmed and received on each gas day, for many agreements in a few queries."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
@@ -114,14 +115,17 @@ def nominated_by_day(
     if up_to is not None:
         rows = [row for row in rows if row[-1] <= up_to[row[0]]]
     served = served_spans({row[0] for row in rows if row[1]})
+    throughout = {key for key, runs in served.items() if any(run.covers(span) for run in runs)}
     days = list(span) if rows else []
     by_people: Schedules = {pk: {} for pk in agreement_ids}
     by_product: Schedules = defaultdict(dict)
     for agreement, marketer, begin, end, dk, part, automatic, pk in rows:
         layer = (by_product if automatic else by_people)[agreement]
-        named = days[max(0, (begin - span.first).days) : (end - span.first).days + 1]
-        layer.update(dict.fromkeys(named, DaySchedule(dk, dk, part, automatic, None, pk, part)))
-        if marketer:
+        named = days[bisect_left(days, begin) : bisect_right(days, end)]
+        schedule = DaySchedule(dk, dk, part, automatic, None, pk, part)
+        for day in named:
+            layer[day] = schedule
+        if marketer and (agreement, marketer) not in throughout:
             for day in _outside(named, served[agreement, marketer]):
                 del layer[day]
     for agreement, layer in by_product.items():

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from itertools import zip_longest
 
 from transport.gas_day import CENTRAL, DAY, GasClock, Span, add_months
@@ -29,6 +30,11 @@ class TariffBook:
     @property
     def codes(self) -> list[str]:
         return list(self._runs)
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        """Each version's own."""
+        return [version.span for version in self]
 
     def runs(self, code: str) -> tuple[tuple[Span, TariffVersion], ...]:
         """Each version with the days that it is in force, oldest first."""
