@@ -55,7 +55,7 @@ def gather_inputs(
 ) -> dict[int, MonthInputs]:
     """Each agreement's gas days of `month` that had ended by `at`. One with none is left out.
 
-    It holds all of the batch's days in memory, so pass a thousand agreements or so at a time.
+    It holds all of the batch's days in memory, so pass a few thousand agreements at most.
     Shares of pipeline charges need the days of everyone at the receipt point. `days` stand in for the
     stored ones, as in a projection. `quotes` are the month's, where the caller has read them.
     """

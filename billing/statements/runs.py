@@ -20,7 +20,7 @@ from transport.notices.operations import Message, notify
 from transport.tables import IN_FORCE, among, lock
 from transport.tariffs.queries import tariff_book
 
-BATCH_SIZE = 1000  # agreements
+BATCH_SIZE = 2500  # agreements; fewer would split a large receipt point more, and each part reads all of it
 NIGHTLY_AT = time(3, 15)  # Central Clock Time, clear of the hours that a clock change skips or repeats
 OVERDUE_AFTER = timedelta(hours=2)
 REQUEUE_AFTER = timedelta(seconds=3)  # the sweep queues behind the batches, so any still waiting was lost
