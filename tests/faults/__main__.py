@@ -40,7 +40,7 @@ parser = ArgumentParser(prog="make drill ARGS=", description="Kills Citygate's p
 parser.add_argument("--seed", type=int, default=1, help="of the first round; each later one adds 1")
 parser.add_argument("--rounds", type=int, default=5)
 parser.add_argument("--months", type=int, default=4, choices=range(1, 5), help="five kills a month")
-parser.add_argument("--agreements", type=int, default=120, help="40 or more; over 1,000 makes two batches")
+parser.add_argument("--agreements", type=int, default=120, help="40 or more; over 2,500 makes two batches")
 parser.add_argument("--at-once", type=int, default=3, help="rounds that run side by side")
 parser.add_argument("--full-disk", type=Path, metavar="FOLDER", help="fill this small disk instead")
 asked = parser.parse_args()
