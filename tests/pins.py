@@ -9,6 +9,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+OLDEST = {"python_version": "3.11", "python_full_version": "3.11.0"}  # it needs the most
 HEADING = "# Written by `make pins` from pyproject.toml.\n"
 
 
@@ -27,7 +28,9 @@ def pins(declared):
                 seen.add((name, extra))
                 needs = map(Requirement, installed.requires or [])
                 waiting += [
-                    need for need in needs if not need.marker or need.marker.evaluate({"extra": extra})
+                    need
+                    for need in needs
+                    if not need.marker or need.marker.evaluate({**OLDEST, "extra": extra})
                 ]
     return {f"{name}=={version}" for name, version in found.items()}
 
