@@ -2,6 +2,7 @@ import gc
 import os
 from pathlib import Path
 
+from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
 from django.template import engines
 from django.urls import get_resolver
@@ -16,3 +17,13 @@ for folder in map(Path, engines["django"].dirs):
         engines["django"].get_template(path.relative_to(folder).as_posix())
 
 gc.freeze()  # or a request now and then would wait while the collector walked all that was imported
+
+
+def collect_garbage(**_: object) -> None:
+    """Once a request is answered. Left to pile up, it would stall a later one for a tenth of a second."""
+    young, _middle, old = gc.get_count()
+    if young > 2000:
+        gc.collect(2 if old >= 10 else 1)
+
+
+request_finished.connect(collect_garbage)
