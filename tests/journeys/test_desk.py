@@ -17,6 +17,7 @@ from transport.gas_day import Span
 from transport.nominations.models import Submission
 from transport.nominations.operations import submit_nominations
 from transport.nominations.queries import nominated_by_day
+from transport.suggestions.mandates import start_automatic
 
 NOW = central("2025-01-14 10:00")
 WEEK = Span(day("2025-01-15"), day("2025-01-21"))
@@ -305,3 +306,12 @@ def test_the_review_counts_down_only_to_a_deadline_of_its_own_changes(desk, page
     assert page.locator("#desk-review-due").text_content() == ""
     press(page, "ArrowLeft", "90", "Enter")
     expect(page.locator("#desk-review-due")).to_contain_text("deadline: 1:")
+
+
+def test_a_point_left_to_automatic_nomination_is_not_still_to_nominate(desk, page):
+    desk(3)
+    still = page.locator("#desk-deadlines .stat", has_text="Still to nominate").locator(".value")
+    expect(still).to_have_text("3 points")
+    start_automatic(desk.agent.actor(), NOW, "A00", Decimal(0), Decimal(2000))
+    page.reload()
+    expect(still).to_have_text("2 points")
