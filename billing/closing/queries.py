@@ -17,7 +17,7 @@ from django.db.models import (
     Sum,
 )
 from django.db.models.fields import BooleanField
-from django.db.models.functions import Abs, Coalesce
+from django.db.models.functions import Abs, Coalesce, Greatest
 
 from billing.charges.bill import Blocker
 from billing.closing.models import Closing
@@ -55,9 +55,8 @@ def drafts_with_changes(actor: Actor, month: date) -> QuerySet[Draft]:
         "agreement__drafts", condition=Q(agreement__drafts__month=add_months(month, -1))
     )
     drafts = visible_drafts(actor).filter(month=month).defer(*_UNSHOWN)
-    large = Q(size__gte=option(LARGE_CHANGE_DOLLARS)) & Q(
-        size__gte=Abs("before") * (Decimal(option(LARGE_CHANGE_PERCENT)) / 100)
-    )
+    share = Abs("before") * (Decimal(option(LARGE_CHANGE_PERCENT)) / 100)
+    large = Q(size__gte=Greatest(share, Decimal(option(LARGE_CHANGE_DOLLARS))))
     return (
         drafts.alias(earlier=earlier)
         .annotate(before=Coalesce("earlier__issued_total", "earlier__total"))

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Subquery, Sum
 
 from billing.charges.bill import Blocker
 from billing.statements.contents import load_blockers
@@ -13,6 +13,8 @@ from transport.agreements.models import Agreement
 from transport.changes.models import Change
 from transport.gas_day import month_span
 from transport.refusals import NotFound
+
+LATEST_MONTH = Q(month=Subquery(Draft.objects.order_by("-month").values("month")[:1]))
 
 
 def visible_drafts(actor: Actor) -> QuerySet[Draft]:

@@ -84,7 +84,9 @@ def tests_due(actor: Actor, today: date) -> QuerySet[Terms]:
     wanted = Q(agreement__tariff__in=transportation_clocks(today)) | Q(
         agreement__in=asked.values("agreement")
     )
-    terms = terms_during(now).filter(wanted, agreement__in=visible_agreements(actor, now))
+    terms = terms_during(now).filter(wanted)
+    if not actor.is_staff:
+        terms = terms.filter(agreement__in=visible_agreements(actor, now))
     requested_for = Min("agreement__test_requests__wanted_on", filter=Q(agreement__test_requests__in=asked))
     return (
         terms.annotate(**_due_dates(), requested_for=requested_for)

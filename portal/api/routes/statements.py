@@ -9,9 +9,10 @@ from rest_framework.response import Response
 
 from billing.closing.lines import owed_lines
 from billing.statements.models import PRICED, Draft
-from billing.statements.queries import visible_drafts
+from billing.statements.queries import LATEST_MONTH, visible_drafts
 from portal.api.base import Route
 from portal.api.fields import DkField, DollarsField, ExactField, MonthField
+from portal.paging import InRuns
 from transport.agreements.access import visible_agreements
 from transport.balancing.queries import visible_balances
 from transport.gas_day import month_span
@@ -121,7 +122,7 @@ class Statements(Route):
             drafts = drafts.filter(month=asked["month"])
         if "agreement" in asked:
             drafts = drafts.filter(agreement__number__iexact=asked["agreement"])
-        return self.listed(drafts, StatementSerializer)
+        return self.listed(InRuns(drafts, [LATEST_MONTH]), StatementSerializer)
 
 
 class Lines(Route):

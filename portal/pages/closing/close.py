@@ -88,6 +88,7 @@ class CloseMonth(ListPage):
     roles = [Role.BILLING]
     filter_form = CloseForm
     stacked = True
+    runs = [queries.LARGE, ~queries.LARGE]
     search = ["agreement__number", "agreement__customer__name"]
     empty = "This month has no draft yet."
     columns = [
@@ -148,7 +149,7 @@ def _overview(actor: Actor, at: datetime, closed: date, most: int) -> Iterator[B
         text = "An administrator can enter them in the settings. An issued statement keeps what it printed."
         yield Callout("Statements lack the utility's name or its address for payments", text, "warn")
     yield _tiles(closed, standing)
-    if groups := queries.obstacles(closed):
+    if standing.blocked and (groups := queries.obstacles(closed)):
         yield _obstacles(closed, groups, most)
     if others := queries.other_open_months(closed, at):
         links = [Button(f"{month(other)} ({count:,})", close_url(other)) for other, count in others[:6]]

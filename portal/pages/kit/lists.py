@@ -18,7 +18,9 @@ from portal.pages.kit.blocks import Link
 from portal.pages.kit.fields import DayField, MonthField, for_actor, is_valid, name_empty_choice
 from portal.pages.kit.tables import Column, Table
 from portal.pages.kit.views import Page
+from portal.paging import InRuns
 from portal.spreadsheets import csv_response
+from transport.prepared import all_rows
 
 Rows = QuerySet[Any] | Sequence[Any]
 
@@ -43,6 +45,8 @@ class ListPage(Page):
     per_page = 50
     stacked = False  # on a phone; for a list whose last columns matter most
     counts_up_to = 20_000  # rows past the page shown; counting millions would cost more than the page
+    runs: Sequence[Q] = ()  # that a long list's usual order begins with: see `InRuns`
+    costly_order = False  # every row is worked out to sort it, so do that once, for the count and the page
     template_name = "kit/list.html"
 
     chosen: dict[str, Any]
@@ -80,7 +84,7 @@ class ListPage(Page):
         if request.GET.get("format") == "csv" and not any(form.errors for form in filter_forms):
             return self._csv(rows, [column for column in columns if column.csv])
 
-        page, uncounted = self._page_of(rows)
+        page, uncounted = self._page_of(rows, usual_order=column is None)
         shown = self.prepare(list(page))
         sorting = {column.heading: self._sort_link(key, sort) for key, column in orders.items()}
         values: dict[str, Any] = {
@@ -104,17 +108,23 @@ class ListPage(Page):
     def get_empty_actions(self) -> Sequence[Link]:
         return []
 
-    def _page_of(self, rows: Rows) -> tuple[Any, bool]:
+    def _page_of(self, rows: Rows, *, usual_order: bool) -> tuple[Any, bool]:
         """The page asked for, and whether there are more rows than its paginator has counted."""
-        paginator, asked, uncounted = Paginator(rows, self.per_page), self.request.GET.get("page", ""), False
-        if isinstance(rows, QuerySet) and not rows.query.is_sliced and not rows.query.distinct:
-            before = (int(asked) - 1) * self.per_page if asked.isdecimal() and len(asked) < 10 else 0
-            most = max(0, before) + self.counts_up_to
-            found = (rows.order_by() if rows.query.group_by else rows.order_by().values("pk"))[
-                : most + 1
-            ].count()
-            paginator.count, uncounted = min(found, most), found > most
-        return paginator.get_page(asked), uncounted
+        asked = self.request.GET.get("page", "")
+        if not isinstance(rows, QuerySet) or rows.query.is_sliced or rows.query.distinct:
+            return Paginator(rows, self.per_page).get_page(asked), False
+        before = (int(asked) - 1) * self.per_page if asked.isdecimal() and len(asked) < 10 else 0
+        most = max(0, before) + self.counts_up_to
+        if self.costly_order:
+            keys = [key for (key,) in all_rows(rows.values_list("pk")[: most + 1])]
+            page = Paginator(keys[:most], self.per_page).get_page(asked)
+            page.object_list = rows.filter(pk__in=page.object_list)
+            return page, len(keys) > most
+        found = (rows.order_by() if rows.query.group_by else rows.order_by().values("pk"))[: most + 1].count()
+        source: Any = InRuns(rows, self.runs if usual_order else ())
+        paginator = Paginator(source, self.per_page)
+        paginator.count = min(found, most)
+        return paginator.get_page(asked), found > most
 
     def _filtered(self) -> tuple[Rows, list[forms.Form]]:
         asked: QueryDict = self.request.GET.copy()

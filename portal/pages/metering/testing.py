@@ -82,6 +82,7 @@ class Records(ListPage):
 class Due(ListPage):
     roles = STAFF
     title = "Tests due"
+    costly_order = True
     stacked = True
     lead = "Transportation meters are calibrated yearly and flow tested every five years."
     empty = "No transportation meter is in service."

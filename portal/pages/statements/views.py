@@ -11,7 +11,7 @@ from django_filters import ChoiceFilter
 from billing.issued.queries import documents_of
 from billing.statements.contents import Contents
 from billing.statements.models import Draft
-from billing.statements.queries import causes_since, get_draft, is_behind, visible_drafts
+from billing.statements.queries import LATEST_MONTH, causes_since, get_draft, is_behind, visible_drafts
 from portal.pages.kit import (
     AgreementPage,
     Badge,
@@ -67,6 +67,7 @@ def draft_url(draft: Draft) -> str:
 class Statements(ListPage):
     roles = EVERYONE
     title = "Statements"
+    runs = [LATEST_MONTH]
     stacked = True
     empty = "No statement yet. A month's draft appears once its first gas day is settled."
     search = ["agreement__number", "agreement__customer__name"]

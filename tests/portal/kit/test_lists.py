@@ -72,13 +72,17 @@ def test_more_rows_take_more_pages_and_no_more_queries(staff):
     assert len(csv_lines(staff.get("/sample/?page=2&format=csv"))) == 13
 
 
-def test_a_long_list_is_counted_only_some_way_past_the_page(staff, monkeypatch):
+@pytest.mark.parametrize("costly_order", [False, True])
+def test_a_long_list_is_counted_only_some_way_past_the_page(staff, monkeypatch, costly_order):
+    monkeypatch.setattr(Agreements, "costly_order", costly_order)
     monkeypatch.setattr(Agreements, "per_page", 1)
     monkeypatch.setattr(Agreements, "counts_up_to", 2)
     assert "1–1 of more than 2 rows" in staff.get("/sample/").text
     last = staff.get("/sample/?page=3")
     assert numbers(last) == ["A3"]
     assert "3–3 of 3 rows" in last.text
+    assert numbers(staff.get("/sample/?sort=end&page=2")) == ["A3"]
+    assert numbers(staff.get("/sample/?q=nobody")) == []
 
 
 def test_htmx_gets_only_the_results(staff):
