@@ -3,6 +3,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
+from django.core.cache import caches
 from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
@@ -63,6 +64,14 @@ def with_balancing_costs(statements: QuerySet[Statement]) -> QuerySet[Statement]
 
 def month_totals(actor: Actor, month: date) -> dict[str, Any]:
     """Counts of the month's documents, what they `billed`, and the same two parts of that."""
+    if not actor.is_staff:
+        return _added_up(actor, month)
+    # Documents never change and their numbers have no gap, so the last one stands for them all.
+    key = f"issued:{month}:{Statement.objects.aggregate(last=Max('number'))['last']}"
+    return caches["local"].get_or_set(key, lambda: _added_up(actor, month))  # type: ignore[return-value]
+
+
+def _added_up(actor: Actor, month: date) -> dict[str, Any]:
     totals = (
         visible_statements(actor)
         .filter(month=month)

@@ -108,7 +108,9 @@ class Application(models.Model):
 class KeptAgeing(models.Model):
     """An account's `reports.Ageing` on one day. It is derived, and any posting to the account drops it."""
 
-    customer = models.OneToOneField(Organization, models.CASCADE, primary_key=True, related_name="+")
+    customer = models.OneToOneField(
+        Organization, models.CASCADE, primary_key=True, related_name="kept_ageing"
+    )
     day = models.DateField()
     balance = models.DecimalField(**DOLLARS)
     deposit = models.DecimalField(**DOLLARS)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Case, Q, Sum, When
+from django.db.models import Case, FilteredRelation, Q, Sum, When
 
 from billing.ledger.book import lock_ledger
 from billing.ledger.chart import Account
@@ -52,16 +52,16 @@ def _age(due_on: str, day: date) -> Case:
 
 def ageing(actor: Actor, day: date, customer_ids: Collection[int] | None = None) -> list[Ageing]:
     """Every account that the actor may see, as the books stood at the end of `day`."""
-    customers, kept = visible_customers(actor), KeptAgeing.objects.filter(day=day)
+    customers = visible_customers(actor)
     if customer_ids is not None:
         customers = customers.filter(among("pk", customer_ids))
-    names = dict(customers.values_list("pk", "name"))
-    figures = {
-        row[0]: row[1:] for row in all_rows(kept.filter(among("pk", names)).values_list("pk", *FIGURES))
-    }
-    if lacking := names.keys() - figures.keys():
-        figures |= _added_up(lacking, day)
-    return [Ageing(pk, name, *figures[pk]) for pk, name in names.items()]
+    kept = FilteredRelation("kept_ageing", condition=Q(kept_ageing__day=day))
+    figures = (f"kept__{name}" for name in FIGURES)
+    rows = list(map(Ageing._make, all_rows(customers.alias(kept=kept).values_list("pk", "name", *figures))))
+    if lacking := [row.customer_id for row in rows if row.balance is None]:
+        fresh = _added_up(lacking, day)
+        return [Ageing(*row[:2], *fresh[row[0]]) if row[0] in fresh else row for row in rows]
+    return rows
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name='KeptAgeing',
             fields=[
-                ('customer', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to='transport.organization')),
+                ('customer', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='kept_ageing', serialize=False, to='transport.organization')),
                 ('day', models.DateField()),
                 ('balance', models.DecimalField(decimal_places=2, max_digits=15)),
                 ('deposit', models.DecimalField(decimal_places=2, max_digits=15)),

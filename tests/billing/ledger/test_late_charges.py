@@ -95,7 +95,7 @@ def test_kept_ageing_serves_only_its_day_and_only_until_the_next_posting(plant, 
         return account.balance, account.not_due, account.late_1_30
 
     keep_ageing(noon("2025-02-27"))
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(1):
         assert figures("2025-02-27") == (1000, 1000, 0)
     assert figures("2025-02-28") == (1000, 0, 1000)
     pay(plant, "2025-02-27", 300)

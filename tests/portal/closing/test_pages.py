@@ -71,3 +71,11 @@ def test_an_agents_summary_adds_up_its_own_customers(visit):  # noqa: F811
     text = text_of(visit(agent, "closing:summary"))
     assert "Billed $4,121.68" in text and "Cash-out $1,295.80" in text and "OTHER" not in text
     assert "The account on" not in text_of(visit(agent, "closing:statement", 1))
+
+
+def test_staffs_summary_takes_in_a_correction_at_once(visit):  # noqa: F811
+    issued()
+    billing = make_user("billing")
+    assert "Billed $2,768.88" in text_of(visit(billing, "closing:summary"))
+    price("sd-fuel", "0.02"), sweep(), issue()
+    assert "Billed $2,802.98" in text_of(visit(billing, "closing:summary"))
