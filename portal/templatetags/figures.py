@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import Any
 
 from django import template
@@ -57,24 +58,33 @@ def number(value: Number) -> str:
     return _fixed(value, 8, shorten_to=0)
 
 
+def _dated(value: date | None, pattern: str) -> str:
+    return _day_text(value.year, value.month, value.day, pattern) if value else MISSING
+
+
+@lru_cache(maxsize=4096)  # a list repeats a few days in every row
+def _day_text(year: int, month: int, day: int, pattern: str) -> str:
+    return dateformat.format(date(year, month, day), pattern)
+
+
 @register.filter
 def gas_day(value: date | None) -> str:
-    return dateformat.format(value, "D, M j, Y") if value else MISSING
+    return _dated(value, "D, M j, Y")
 
 
 @register.filter
 def day(value: date | None) -> str:
-    return dateformat.format(value, "M j, Y") if value else MISSING
+    return _dated(value, "M j, Y")
 
 
 @register.filter
 def short_day(value: date | None) -> str:
-    return dateformat.format(value, "D M j") if value else MISSING
+    return _dated(value, "D M j")
 
 
 @register.filter
 def month(value: date | None) -> str:
-    return dateformat.format(value, "F Y") if value else MISSING
+    return _dated(value, "F Y")
 
 
 def _clock_time(value: datetime | None, pattern: str, clock: GasClock) -> str:

@@ -1,6 +1,7 @@
 """Tags that draw the page kit's parts. They are built into every template."""
 
 from collections.abc import Iterable
+from html import escape
 from typing import Any
 
 from django import template
@@ -48,7 +49,7 @@ def cells(context: Context, line: Iterable[tuple[Column, str, Any]], labelled: b
     drawn = []
     for column, css, value in line:
         style = f' class="{css}"' if css else ""
-        label = f' data-label="{conditional_escape(column.heading)}"' if labelled else ""
+        label = f' data-label="{escape(column.heading)}"' if labelled else ""
         drawn.append(f"<td{style}{label}>{show(context, value)}</td>")
     return mark_safe("".join(drawn))
 

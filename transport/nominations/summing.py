@@ -71,15 +71,17 @@ class CycleSum(NamedTuple):
     unusual: int | None
     tariff: str
     other_arrangements: bool
-    arrived_at: datetime  # of one of these nominations; no deadline falls between them
+    passed: int  # how many of the deadlines these nominations came after
     change_dk: Decimal
 
 
 def sums_by_cycle(
-    actor: Actor, codes: Collection[str], day: date, deadlines: Collection[datetime]
+    actor: Actor, codes: Collection[str], day: date, deadlines: Sequence[datetime]
 ) -> list[CycleSum]:
+    """`deadlines` are in order. The second that one names is still in time."""
     sql = f"""
-        SELECT point, shipper, unusual, tariff, other_arrangements, min(arrived_at), sum(change)
+        SELECT point, shipper, unusual, tariff, other_arrangements,
+            width_bucket(arrived_at - interval '1 second', %(deadlines)s::timestamptz[]), sum(change)
         FROM (
             SELECT point, shipper, tariff, other_arrangements, arrived_at,
                 CASE WHEN bool_or({_MAY_HAVE_LAPSED}) OVER own THEN served.id END AS unusual,
@@ -87,26 +89,25 @@ def sums_by_cycle(
             FROM served JOIN (SELECT * FROM {_NOMINATIONS}) n ON agreement_id = served.id
             WINDOW own AS (PARTITION BY served.id)
         ) steps
-        GROUP BY 1, 2, 3, 4, 5,
-            width_bucket(arrived_at - interval '1 second', %(deadlines)s::timestamptz[])"""
-    return list(map(CycleSum._make, _fetch(actor, codes, Span(day, day), sql, deadlines=sorted(deadlines))))
+        GROUP BY 1, 2, 3, 4, 5, 6"""
+    return list(map(CycleSum._make, _fetch(actor, codes, Span(day, day), sql, deadlines=deadlines)))
 
 
 def may_lack_nominations(actor: Actor, span: Span, expected: Mapping[Kind, Span]) -> list[int]:
     """Leaves out the agreements that are certainly nominated on every day expected of their kind."""
     # A run of days is a run of bits, counted from the span's first day.
     sql = f"""
-        SELECT served.id FROM served
+        SELECT DISTINCT served.id FROM served
         JOIN unnest(%(tariffs)s::text[], %(any_days)s::bool[], %(days)s::bigint[])
             AS expected (tariff, other_arrangements, days) USING (tariff, other_arrangements)
         LEFT JOIN (
-            SELECT agreement_id, marketer_id,
+            SELECT agreement_id, min(marketer_id) AS marketer_id, max(marketer_id) AS other_id, bit_or(
                 (2::bigint << (least("end", %(last)s) - %(first)s))
-                    - (1::bigint << (greatest(begin, %(first)s) - %(first)s)) AS named
-            FROM {_NOMINATIONS}
+                    - (1::bigint << (greatest(begin, %(first)s) - %(first)s))
+            ) AS named
+            FROM {_NOMINATIONS} GROUP BY agreement_id
         ) n ON agreement_id = served.id
-        GROUP BY served.id, days
-        HAVING coalesce(bit_or(named), 0) & days <> days OR bool_or({_MAY_HAVE_LAPSED})"""
+        WHERE coalesce(named, 0) & days <> days OR marketer_id <> other_id OR {_MAY_HAVE_LAPSED}"""
     if span.days > MOST_BITS:
         return list(visible_agreements(actor, span).values_list("pk", flat=True))
     tariffs, any_days = map(list, zip(*expected, strict=True))

@@ -1,5 +1,6 @@
 """One gas day's totals, over the delivery points that the actor may see on it."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -85,16 +86,20 @@ def totals_by_cycle(actor: Actor, at: datetime, day: date) -> list[CycleTotal]:
     tables = timetables(at)
     kinds = product(tables.nominating_codes, (False, True))
     deadlines = {kind: list(tables.of(*kind).deadlines(day)) for kind in kinds}
-    closings = {due.closes_at for dues in deadlines.values() for due in dues}
+    closings = sorted({due.closes_at for dues in deadlines.values() for due in dues})
+    # For each kind, the cycle that is open once none, one, two or more of the closings have passed.
+    cycles = {
+        kind: [
+            next((due.cycle.name for due in dues if due.closes_at >= it), AFTER_DEADLINE) for it in closings
+        ]
+        + [AFTER_DEADLINE]
+        for kind, dues in deadlines.items()
+    }
     sums = sums_by_cycle(actor, tables.nominating_codes, day, closings)
     points, shippers = _parties(sums)
     changes: dict[tuple[str, str], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    for row in _with_unusual_worked_out(sums, day):
-        dues, arrived_at = (
-            deadlines[row.tariff, row.other_arrangements],
-            row.arrived_at.replace(microsecond=0),
-        )
-        cycle = next((due.cycle.name for due in dues if arrived_at <= due.closes_at), AFTER_DEADLINE)
+    for row in _with_unusual_worked_out(sums, day, closings):
+        cycle = cycles[row.tariff, row.other_arrangements][row.passed]
         changes[points[row.point].name, shippers[row.shipper].name][cycle] += row.change_dk
     used = {(row.tariff, row.other_arrangements) for row in sums}
     in_order = sorted((due for kind in used for due in deadlines[kind]), key=lambda due: due.closes_at)
@@ -108,11 +113,14 @@ def totals_by_cycle(actor: Actor, at: datetime, day: date) -> list[CycleTotal]:
     return totals
 
 
-def _with_unusual_worked_out(sums: Sequence[CycleSum], day: date) -> Iterator[CycleSum]:
+def _with_unusual_worked_out(
+    sums: Sequence[CycleSum], day: date, closings: Sequence[datetime]
+) -> Iterator[CycleSum]:
     yield from (row for row in sums if not row.unusual)
     unusual = {row.unusual: row for row in sums if row.unusual}
     for pk, nominations in nominations_on(unusual, day).items():
         was = ZERO
         for nomination in nominations:
-            yield unusual[pk]._replace(arrived_at=nomination.arrived_at, change_dk=nomination.dk - was)
+            passed = bisect_left(closings, nomination.arrived_at.replace(microsecond=0))
+            yield unusual[pk]._replace(passed=passed, change_dk=nomination.dk - was)
             was = nomination.dk

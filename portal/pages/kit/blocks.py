@@ -38,7 +38,7 @@ class Link(Block):
     @cached_property
     def view(self) -> Any:
         # A list's links differ only in their ids, and resolving each would cost more than its queries.
-        path = re.sub(r"/[0-9]+(?=/)", "/1", unquote(urlsplit(self.url).path))
+        path = re.sub(r"/[0-9]+(?=/)", "/1", unquote(urlsplit(self.url.partition("?")[0]).path))
         return _view_at(get_resolver(get_urlconf()), path)
 
     def open_to(self, actor: Actor | None) -> bool:

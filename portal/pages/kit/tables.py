@@ -32,7 +32,7 @@ class Column:
     csv: bool = True
     page: bool = True
 
-    @property
+    @cached_property
     def heading(self) -> str:
         unit = self.unit or UNITS.get(self.format)
         return f"{self.label} ({unit})" if unit and not self.label.endswith(")") else self.label

@@ -1,6 +1,7 @@
 """Addresses of this area's pages that carry values."""
 
 from datetime import date
+from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -9,9 +10,11 @@ from django.urls import reverse
 from transport.gas_day import ALL_DAYS
 from transport.refusals import NotFound
 
+_path = cache(reverse)
+
 
 def address(name: str, /, **query: Any) -> str:
-    return f"{reverse(f'nominations:{name}')}?{urlencode(query)}"
+    return f"{_path(f'nominations:{name}')}?{urlencode(query)}"
 
 
 def day_address(agreement_id: int, day: date) -> str:
