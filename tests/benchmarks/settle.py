@@ -80,8 +80,7 @@ def run(size):
     def settle():
         settle_month(SYSTEM, utility.after(month), month)
 
-    first = [timed(settle)]
-    again = timed(settle)
+    first, again = [timed(settle)], [timed(settle)]
     megabytes = peak_megabytes()
     assert_settled(month, size)
     drafts, lines = Draft.objects.filter(month=month), DraftLine.objects.filter(draft__month=month)
@@ -100,5 +99,6 @@ def run(size):
             floors.append(timed(lambda: floor(month, ids, *copies)))
         else:
             first.append(timed(settle))
+            again.append(timed(settle))
     unsettle(month)
-    return {"floor": best(floors), "job": best(first), "again": again, "megabytes": megabytes}
+    return {"floor": best(floors), "job": best(first), "again": best(again), "megabytes": megabytes}
