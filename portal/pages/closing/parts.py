@@ -78,5 +78,7 @@ def correction_blocks(
                 Table("Figures that changed", [Column("Figure", "what"), *sides], changed),
             )
         )
-    table = Table("Charges that changed", columns, differences, total=total, empty="No charge differs.")
+    table = Table(
+        "Charges that changed", columns, differences, total=total, empty="No charge differs.", stacked=True
+    )
     return [Card("Charges that changed", table), Row(why)]

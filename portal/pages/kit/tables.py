@@ -108,7 +108,7 @@ class Table(Block):
         return {
             "headings": [(column, *sorting.get(column.heading, ("", ""))) for column in columns],
             "lines": [[(column, *cell) for column, cell in line] for line in lines],
-            "total": list(zip((column.css for column in columns), self.total, strict=False)),
+            "total": [(column, column.css, cell) for column, cell in zip(columns, self.total, strict=False)],
         }
 
     def _cells(self, columns: Sequence[Column], row: Any) -> list[tuple[str, Any]]:

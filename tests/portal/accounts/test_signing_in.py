@@ -127,6 +127,8 @@ def test_a_reset_link_is_mailed_and_reveals_no_accounts(client):
     delivery = Delivery.objects.get()
     assert "/password/key/" not in Notice.objects.get().body
     choose_password(delivery.secret_link)
+    spent = Client().get(delivery.secret_link, follow=True).text
+    assert "This link has been used" in spent and 'type="password"' not in spent
     assert sign_in(client, user.email).request["PATH_INFO"] == "/"
 
 
