@@ -64,14 +64,6 @@ def with_balancing_costs(statements: QuerySet[Statement]) -> QuerySet[Statement]
 
 def month_totals(actor: Actor, month: date) -> dict[str, Any]:
     """Counts of the month's documents, what they `billed`, and the same two parts of that."""
-    if not actor.is_staff:
-        return _added_up(actor, month)
-    # Documents never change and their numbers have no gap, so the last one stands for them all.
-    key = f"issued:{month}:{Statement.objects.aggregate(last=Max('number'))['last']}"
-    return caches["local"].get_or_set(key, lambda: _added_up(actor, month))  # type: ignore[return-value]
-
-
-def _added_up(actor: Actor, month: date) -> dict[str, Any]:
     totals = (
         visible_statements(actor)
         .filter(month=month)
@@ -84,11 +76,22 @@ def _added_up(actor: Actor, month: date) -> dict[str, Any]:
             last=Max("number", default=0),
         )
     )
+    numbers = totals["first"], totals["last"]
+    if not actor.is_staff:
+        return totals | _parts(actor, month, numbers)
+    # Lines never change, and any further document of the month would have a higher number.
+    kept: Any = caches["local"].get_or_set(
+        f"parts:{month}:{numbers[1]}", lambda: _parts(actor, month, numbers)
+    )
+    return totals | kept
+
+
+def _parts(actor: Actor, month: date, numbers: tuple[int, int]) -> dict[str, Any]:
     # The range says nothing new, but lets PostgreSQL read the lines in one sweep.
     lines = billed_lines(actor, month).filter(
-        statement__number__range=(totals["first"], totals["last"]), charge__in=(*CASH_OUT, *PASSED_ON)
+        statement__number__range=numbers, charge__in=(*CASH_OUT, *PASSED_ON)
     )
-    return totals | lines.aggregate(
+    return lines.aggregate(
         cash_out=Sum("amount", filter=Q(charge__in=CASH_OUT), default=ZERO),
         passed_on=Sum("amount", filter=Q(charge__in=PASSED_ON), default=ZERO),
     )

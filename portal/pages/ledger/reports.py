@@ -81,6 +81,8 @@ class Accounts(ListPage):
 
     def get_blocks(self) -> list[Block]:
         rows, on = self.accounts, f"On {day(self.chosen['date'])}"
+        if not rows:
+            return []
         late = sum(bool(row.past_due) for row in rows)
         tiles = [
             Stat("Receivable", dollars(_total(rows, "balance")), on),

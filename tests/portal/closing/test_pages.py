@@ -73,9 +73,18 @@ def test_an_agents_summary_adds_up_its_own_customers(visit):  # noqa: F811
     assert "The account on" not in text_of(visit(agent, "closing:statement", 1))
 
 
-def test_staffs_summary_takes_in_a_correction_at_once(visit):  # noqa: F811
+def test_a_refused_date_shows_no_ledger_totals(visit):  # noqa: F811
     issued()
     billing = make_user("billing")
-    assert "Billed $2,768.88" in text_of(visit(billing, "closing:summary"))
-    price("sd-fuel", "0.02"), sweep(), issue()
-    assert "Billed $2,802.98" in text_of(visit(billing, "closing:summary"))
+    assert "Receivable $2,768.88" in text_of(visit(billing, "ledger:ageing"))
+    refused = text_of(visit(billing, "ledger:ageing", date="junk"))
+    assert "Enter a valid date" in refused and "Receivable" not in refused
+
+
+def test_staffs_summary_takes_in_each_new_document_at_once(visit):  # noqa: F811
+    billing = make_user("billing")
+    assert "Nothing has been issued" in text_of(visit(billing, "closing:summary", month="2025-01"))
+    served("A1", used=110), priced(), issue()
+    assert "Cash-out $1,295.80" in text_of(visit(billing, "closing:summary"))
+    served("A2", used=110), issue()
+    assert "Cash-out $2,591.60" in text_of(visit(billing, "closing:summary"))
