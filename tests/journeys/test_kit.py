@@ -14,9 +14,11 @@ def staff(settings, transactional_db):
 
 def test_a_list_and_a_form_by_keyboard(staff, page, sign_in, assert_accessible):
     sign_in(staff).goto("/sample/")
+    page.get_by_role("link", name="Customer", exact=True).press("Enter")
+    expect(page.locator("th[aria-sort]")).to_have_text("Customer")
     page.get_by_label("Search").press_sequentially("brick")
     expect(page.get_by_role("row")).to_have_count(2)
-    assert "q=brick" in page.url
+    assert "q=brick" in page.url and "sort=customer" in page.url
     assert_accessible(page)
 
     page.get_by_role("main").get_by_role("link", name="Enter a read").press("Enter")

@@ -218,7 +218,7 @@ def _obstacles(closed: date, groups: Sequence[Sequence[Blocked]], most: int) -> 
         Column("Why", lambda group: group[0].blocker.message),
         Column("", lambda group: fix_for(group[0].blocker, group[0].agreement_id, closed)),
     ]
-    body: list[Block] = [Table("What blocks the month", columns, groups[:most])]
+    body: list[Block] = [Table("What blocks the month", columns, groups[:most], stacked=True)]
     if len(groups) <= most:
         return Card("What blocks it", body)
     body.append(Text(f"And {len(groups) - most:,} more.", muted=True))

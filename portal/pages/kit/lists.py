@@ -95,7 +95,8 @@ class ListPage(Page):
             "uncounted": uncounted,
             "filter_forms": filter_forms,
             "searchable": searchable,
-            "narrowed": any(text for name, text in request.GET.items() if name not in ("sort", "page")),
+            "narrowed": self._is_narrowed(filter_forms),
+            "sort": sort if column else "",
             "empty_actions": self.get_empty_actions(),
         }
         if request.headers.get("HX-Target") == "results":
@@ -107,6 +108,13 @@ class ListPage(Page):
 
     def get_empty_actions(self) -> Sequence[Link]:
         return []
+
+    def _is_narrowed(self, filter_forms: Sequence[forms.Form]) -> bool:
+        """A choice that must be made, such as the month, picks the list and hides nothing of it."""
+        required = [name for form in filter_forms for name, field in form.fields.items() if field.required]
+        return any(form.errors for form in filter_forms) or any(
+            text for name, text in self.request.GET.items() if name not in ("sort", "page", *required)
+        )
 
     def _page_of(self, rows: Rows, *, usual_order: bool) -> tuple[Any, bool]:
         """The page asked for, and whether there are more rows than its paginator has counted."""

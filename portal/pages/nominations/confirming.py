@@ -47,6 +47,7 @@ class DayList(ListPage):
 class Totals(DayList):
     roles = [*MARKETERS, *STAFF]
     title = "Totals by cycle"
+    stacked = True
     lead = (
         "What stood at each receipt point for each shipper as each cycle closed. The CSV is for the pipeline."
     )

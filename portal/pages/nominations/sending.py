@@ -239,6 +239,7 @@ def _fill(gap: Gap) -> list[Button]:
 class Missing(ListPage):
     roles = EVERYONE
     title = "Missing nominations"
+    stacked = True
     lead = "Delivery points with no nomination for tomorrow, or for the days that are due next."
     empty = "Every delivery point is nominated for its next deadline."
     columns = [
