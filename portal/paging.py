@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 @dataclass(frozen=True)
 class InRuns:
-    """Rows whose order begins with `runs`, each of which has one value of the first sort key.
+    """Rows whose `order_by` begins with `runs`: in order, the rows with each value of its first key.
 
     Within a run the next key decides, so PostgreSQL can follow its index and stop at a full page.
     """
@@ -25,5 +25,8 @@ class InRuns:
             found += rows[skip : skip + wanted - len(found)]
             if len(found) == wanted:
                 return found
-            skip = 0 if found or not skip else skip - rows.count()
-        return list(self.rows[part])
+            if found:
+                skip = 0
+            elif skip:
+                skip -= rows.count()
+        return list(self.rows[part])  # the page reaches past the runs, so it is read whole

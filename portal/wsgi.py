@@ -22,8 +22,8 @@ gc.freeze()  # or a request now and then would wait while the collector walked a
 def collect_garbage(**_: object) -> None:
     """Once a request is answered. Left to pile up, it would stall a later one for a tenth of a second."""
     young, _middle, old = gc.get_count()
-    if young > 2000:
-        gc.collect(2 if old >= 10 else 1)
+    if young > 2000:  # far below the threshold in `apps`, so that the collector seldom starts by itself
+        gc.collect(2 if old >= 10 else 1)  # every tenth time, what outlived earlier requests too
 
 
 request_finished.connect(collect_garbage)

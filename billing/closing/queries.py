@@ -56,7 +56,7 @@ def drafts_with_changes(actor: Actor, month: date) -> QuerySet[Draft]:
     )
     drafts = visible_drafts(actor).filter(month=month).defer(*_UNSHOWN)
     share = Abs("before") * (Decimal(option(LARGE_CHANGE_PERCENT)) / 100)
-    large = Q(size__gte=Greatest(share, Decimal(option(LARGE_CHANGE_DOLLARS))))
+    large = Q(size__gte=Greatest(share, Decimal(option(LARGE_CHANGE_DOLLARS))))  # it must reach both
     return (
         drafts.alias(earlier=earlier)
         .annotate(before=Coalesce("earlier__issued_total", "earlier__total"))

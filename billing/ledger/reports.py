@@ -57,11 +57,10 @@ def ageing(actor: Actor, day: date, customer_ids: Collection[int] | None = None)
         customers = customers.filter(among("pk", customer_ids))
     kept = FilteredRelation("kept_ageing", condition=Q(kept_ageing__day=day))
     figures = (f"kept__{name}" for name in FIGURES)
-    rows = list(map(Ageing._make, all_rows(customers.alias(kept=kept).values_list("pk", "name", *figures))))
-    if lacking := [row.customer_id for row in rows if row.balance is None]:
-        fresh = _added_up(lacking, day)
-        return [Ageing(*row[:2], *fresh[row[0]]) if row[0] in fresh else row for row in rows]
-    return rows
+    rows = all_rows(customers.alias(kept=kept).values_list("pk", "name", *figures))
+    lacking = [pk for pk, _, balance, *_ in rows if balance is None]
+    fresh = _added_up(lacking, day) if lacking else {}
+    return [Ageing(pk, name, *fresh.get(pk, own)) for pk, name, *own in rows]
 
 
 @transaction.atomic

@@ -144,6 +144,8 @@ def _receipt_points(actor: Actor, tables: Timetables, span: Span) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _points_named(role: Role, organization: int | None, codes: frozenset[str]) -> Callable[[Span], list[Any]]:
+    """Keeps the query, never its rows. Role and organization are all that `visible_agreements` reads."""
+
     @built_once
     def names(span: Span) -> QuerySet[Any, Any]:
         seen = visible_agreements(Actor(role, "", "", organization_id=organization), span).filter(

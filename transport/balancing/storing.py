@@ -28,15 +28,14 @@ def balance_rows(
     balances: Sequence[DayBalance],
     cash_outs: Mapping[date, Decimal],
 ) -> Iterator[Row]:
+    """`balances` are in the order of `days`, and may skip some."""
     width = len(FIGURES) + 1
     if len(days) > len(balances):
         balanced = {balance.day for balance in balances}
         days = [facts for facts in days if facts.day in balanced]
     for facts, balance in zip(days, balances, strict=True):
-        allowed, kind = (
-            facts.limit and facts.limit.allowed_dk,
-            facts.treatment.kind.value if facts.treatment else "",
-        )
+        allowed = facts.limit and facts.limit.allowed_dk
+        kind = facts.treatment.kind.value if facts.treatment else ""
         yield agreement_id, *balance[:width], facts.estimated, allowed, kind, cash_outs.get(balance.day)
 
 

@@ -95,7 +95,8 @@ def sums_by_cycle(
 
 def may_lack_nominations(actor: Actor, span: Span, expected: Mapping[Kind, Span]) -> list[int]:
     """Leaves out the agreements that are certainly nominated on every day expected of their kind."""
-    # A run of days is a run of bits, counted from the span's first day.
+    # A run of days is a run of bits, counted from the span's first day. Only one sender is checked here,
+    # so an agreement with two (min and max differ) stays in.
     sql = f"""
         SELECT DISTINCT served.id FROM served
         JOIN unnest(%(tariffs)s::text[], %(any_days)s::bool[], %(days)s::bigint[])
