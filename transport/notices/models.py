@@ -28,9 +28,10 @@ class Notice(models.Model):
 
     class Meta:
         indexes = [
+            models.Index(fields=["id"], condition=Q(urgent=True), name="urgent_notices"),
             models.Index(
                 fields=["escalates_at"], condition=Q(escalates_at__isnull=False), name="notice_escalating"
-            )
+            ),
         ]
 
 
@@ -101,7 +102,10 @@ class Delivery(models.Model):
     last_error = models.TextField(blank=True, default="")
 
     class Meta:
-        indexes = [models.Index(fields=["due_at"], condition=Q(state="waiting"), name="delivery_waiting")]
+        indexes = [
+            models.Index(fields=["due_at"], condition=Q(state="waiting"), name="delivery_waiting"),
+            models.Index(fields=["queued_at"], condition=Q(state="refused"), name="delivery_refused"),
+        ]
 
     @property
     def still_wanted(self) -> bool:

@@ -13,6 +13,8 @@ from transport.parties.models import Organization, User
 from transport.prepared import built_once
 from transport.refusals import Forbidden, NotFound
 
+URGENT = Q(notice__in=Notice.objects.filter(urgent=True))  # of deliveries; a join would read every notice
+
 
 def inbox(actor: Actor) -> QuerySet[InboxItem]:
     items = InboxItem.objects.filter(user=actor.user_id or 0)
@@ -25,10 +27,10 @@ def unread(actor: Actor) -> QuerySet[InboxItem]:
 
 def visible_notices(actor: Actor) -> QuerySet[Notice]:
     """Those in the actor's inbox, and those that its organization must answer, even from before it joined."""
-    own = Q(Exists(InboxItem.objects.filter(user=actor.user_id or 0, notice=OuterRef("pk"))))
-    if actor.organization_id:
-        own |= Q(answerer=actor.organization_id)
-    return Notice.objects.filter(own).select_related("acknowledgement", "agreement").order_by("-pk")
+    own = InboxItem.objects.filter(user=actor.user_id or 0).values("notice")
+    if actor.organization_id:  # with OR, PostgreSQL would read everyone's notices
+        own = own.union(Notice.objects.filter(answerer=actor.organization_id).values("pk"), all=True)
+    return Notice.objects.filter(pk__in=own).select_related("acknowledgement", "agreement").order_by("-pk")
 
 
 def awaits_answer(notice: Notice, actor: Actor) -> bool:
@@ -57,7 +59,7 @@ def outbox(actor: Actor) -> QuerySet[Delivery]:
 
 def overdue(at: datetime) -> Q:
     """For deliveries. It needs no worker, so it also tells of a dead one."""
-    urgent = Q(notice__urgent=True, queued_at__lt=at - URGENT_OVERDUE)
+    urgent = URGENT & Q(queued_at__lt=at - URGENT_OVERDUE)
     return Q(state=DeliveryState.WAITING) & (urgent | Q(queued_at__lt=at - OVERDUE))
 
 
@@ -84,7 +86,7 @@ def backlog(at: datetime) -> Backlog:
     return Backlog(
         **Delivery.objects.filter(overdue(at)).aggregate(
             overdue=Count("pk"),
-            urgent=Count("pk", filter=Q(notice__urgent=True)),
+            urgent=Count("pk", filter=URGENT),
             never_tried=Count("pk", filter=Q(failures=0)),
             since=Min("queued_at"),
         )
